@@ -11,7 +11,7 @@ from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import Edit, render
 
-FIXTURES = Path(__file__).with_name("fixtures")
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def holds(whole, part):

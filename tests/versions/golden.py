@@ -1,0 +1,57 @@
+"""Golden pictures: what each released version of the Edit makes of each given amount.
+
+A version's folder holds ``cases.json`` and a picture for each case. The cases name nothing that is found, such as a
+stroke's object or the sky, since better methods may replace those. This uses public names alone, so it runs against any
+commit. To add a case to a released version, draw it with that version's commit first on the path:
+
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/versions/golden.py 1
+"""
+
+import json
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from skimage import data
+
+import toneengine
+
+FOLDER = Path(__file__).parent
+TOLERANCE = 0.8  # in 8-bit codes, of which rounding takes 0.5
+_WINDOW = np.s_[168:232, 752:848]  # the part of the large photo that is kept
+
+
+def cases(version):
+    return json.loads((FOLDER / str(version) / "cases.json").read_text())
+
+
+@cache
+def photo(name):
+    linear = (data.coffee().astype(np.float32) / 255) ** 2.2
+    if name == "large":  # above the working size, so that maps are enlarged and sharpening has its own radius
+        return toneengine.Photo(np.tile(linear, (1, 3, 1))[:, :1600])
+    small = linear[8:392, 12:588].reshape(64, 6, 96, 6, 3).mean(axis=(1, 3))
+    if name == "hdr":
+        return toneengine.Photo(small * np.exp2(np.linspace(-4, 5, 96, dtype=np.float32))[:, None])
+    return toneengine.Photo(small / {"ordinary": 1, "dark": 12}[name])
+
+
+def codes(case):
+    """The case's result from 0 to 255, unrounded, on a curve that has room for light above white."""
+    name = case.get("photo", "ordinary")
+    pixels = toneengine.render(photo(name), toneengine.Edit.from_json(json.dumps(case["edit"]))).pixels
+    light = np.maximum(pixels[_WINDOW] if name == "large" else pixels, 0)
+    return 255 * ((light + 0.002) / (light + 2)) ** (1 / 2.2)
+
+
+def error(version, name, case):
+    """The worst pixel's distance from the golden picture, in codes."""
+    return float(np.abs(codes(case) - np.asarray(Image.open(FOLDER / str(version) / f"{name}.png"))).max())
+
+
+if __name__ == "__main__":
+    for name, case in cases(sys.argv[1]).items():
+        if not (path := FOLDER / sys.argv[1] / f"{name}.png").exists():
+            Image.fromarray(np.rint(codes(case)).astype(np.uint8)).save(path, optimize=True)

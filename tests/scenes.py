@@ -3,8 +3,8 @@
 import numpy as np
 from skimage import data
 
-from toneengine.colour import decode_srgb
-from toneengine.photo import Photo
+from toneengine.image.colour import decode_srgb
+from toneengine.image.photo import Photo
 
 
 def bundled(name):

@@ -2,16 +2,17 @@ import numpy as np
 import pytest
 
 from tests import scenes
-from toneengine import Edit, Photo, Propagator, ToneEngineError, render, strips
-from toneengine.bitmap import Bitmap
-from toneengine.contrast import BrushStroke, Brushwork, KeyTone
-from toneengine.expansion import Expansion
-from toneengine.exposure import AutoExposure
-from toneengine.regions import Region
+from toneengine import Edit, Photo, Propagator, ToneEngineError, render
+from toneengine.image import strips
+from toneengine.image.bitmap import Bitmap
+from toneengine.image.tile import Tile
 from toneengine.renderer import Renderer
 from toneengine.selection import Scribble
-from toneengine.tile import Tile
-from toneengine.tonemap import ToneMapping
+from toneengine.tools.contrast import BrushStroke, Brushwork, KeyTone
+from toneengine.tools.expansion import Expansion
+from toneengine.tools.exposure import AutoExposure
+from toneengine.tools.regions import Region
+from toneengine.tools.tonemap import ToneMapping
 
 LEFT = (Scribble(((0.15, 0.2), (0.15, 0.8))),)
 RIGHT = (Scribble(((0.85, 0.2), (0.85, 0.8))),)

@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .curves import WarpCurve
     from .edit import Edit
-    from .errors import ToneEngineError
     from .files import ToneEngineWarning, read, write
-    from .photo import Photo
+    from .image.curves import WarpCurve
+    from .image.photo import Photo
     from .propagation import Propagator
     from .renderer import render
+    from .runtime.errors import ToneEngineError
     from .selection import select
 
 __version__ = "0.1.0"
@@ -30,11 +30,11 @@ __all__ = [
 # Imported on first use, so that `toneengine doctor` runs even when a library is broken.
 _HOMES = {
     "Edit": "edit",
-    "Photo": "photo",
+    "Photo": "image.photo",
     "Propagator": "propagation",
-    "ToneEngineError": "errors",
+    "ToneEngineError": "runtime.errors",
     "ToneEngineWarning": "files",
-    "WarpCurve": "curves",
+    "WarpCurve": "image.curves",
     "read": "files",
     "render": "renderer",
     "select": "selection",

@@ -5,21 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Pixels, Planes
-from .contrast import Brushwork, Painter
 from .edit import Edit
-from .errors import ToneEngineError
-from .expansion import Expanding, Expansion, largeness
-from .exposure import AutoExposure, Corrector
-from .memo import Drafted, keeps_last
-from .photo import Photo, check_photo
-from .pipeline import Pipeline, Stage
+from .image.arrays import Pixels, Planes
+from .image.photo import Photo, check_photo
+from .image.strips import map_strips
+from .image.tile import Tile
 from .propagation import Maps
-from .regions import SLIDERS, Blur, Region, Sharpen, Tones, interior_of
+from .runtime.errors import ToneEngineError
+from .runtime.memo import Drafted, keeps_last
 from .selection import LASSOS, Area, LuminanceRange, Propagation, Scribble, Selector, Subject, pin_lasso
-from .strips import map_strips
-from .tile import Tile
-from .tonemap import ToneMapper, ToneMapping
+from .tools.contrast import Brushwork, Painter
+from .tools.expansion import Expanding, Expansion, largeness
+from .tools.exposure import AutoExposure, Corrector
+from .tools.pipeline import Pipeline, Stage
+from .tools.regions import SLIDERS, Blur, Region, Sharpen, Tones, interior_of
+from .tools.tonemap import ToneMapper, ToneMapping
 
 Stages = tuple[Stage, ...]
 

@@ -29,7 +29,9 @@ for module in pkgutil.walk_packages(toneengine.__path__, "toneengine."):
 def install(machine: Machine | None = None) -> int:
     """Compile the engine's kernels, and give each editor a plug-in that starts this engine."""
     print("Compiling the engine for this computer. The first time, this takes a minute or two.", flush=True)
-    return _report("Engine", _engine_faults(_DOES_NOT_START, "-m", "toneengine.warmup")) | install_plugins(machine)
+    return _report("Engine", _engine_faults(_DOES_NOT_START, "-m", "toneengine.workbench.warmup")) | install_plugins(
+        machine
+    )
 
 
 def install_plugins(machine: Machine | None = None) -> int:

@@ -51,5 +51,5 @@ def run_tests(home: Path, pytest_arguments: list[str]) -> int:
     environment = Environment(home / "test-environment", Path(sys.executable).resolve(), "[test]")
     environment.update(CHECKOUT)
     print("Compiling the engine for this computer.")
-    warm_up = environment.run("-I", "-m", "toneengine.warmup")
+    warm_up = environment.run("-I", "-m", "toneengine.workbench.warmup")
     return environment.run("-m", "pytest", *pytest_arguments, cwd=CHECKOUT) or warm_up

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from toneengine import Edit, read, render
-from toneengine.colour import decode_srgb, encode_srgb
-from toneengine.expansion import LINEAR, REFERENCE_WHITE, Expansion
+from toneengine.image.colour import decode_srgb, encode_srgb
+from toneengine.tools.expansion import LINEAR, REFERENCE_WHITE, Expansion
 
 PEAK = Expansion().peak / REFERENCE_WHITE
 DARKEST = 0.002  # of white: below it, 8 bits hold too little to compare

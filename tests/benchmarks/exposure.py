@@ -14,10 +14,9 @@ import cv2
 import numpy as np
 
 import toneengine
-from toneengine.colour import encode_srgb
-from toneengine.exposure import AutoExposure
-
-from .fitting import read_photo
+from toneengine.image.colour import encode_srgb
+from toneengine.tools.exposure import AutoExposure
+from training.fitting import read_photo
 
 LEFT_ALONE = "good", "saliency", "scribbles"
 

@@ -15,15 +15,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from toneengine.bitmap import Bitmap
-from toneengine.colour import decode_srgb, encode_srgb
 from toneengine.files.masks import read_scribbles
+from toneengine.image.bitmap import Bitmap
+from toneengine.image.colour import decode_srgb, encode_srgb
+from toneengine.image.tile import Tile
 from toneengine.propagation import Maps
 from toneengine.selection import Area, Propagation, Scribble, Selector
-from toneengine.tile import Tile
-
-from .fit_scribbles import fit_judges
-from .fitting import FOLDS, read_photo
+from training.fit_scribbles import fit_judges
+from training.fitting import FOLDS, read_photo
 
 
 def scribbled(inside, outside):

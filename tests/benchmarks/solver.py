@@ -18,8 +18,8 @@ import pyamg
 import toneengine
 from tests.propagation.reference import direct_solve, matrix_of, paper_links
 from tests.scenes import delta_e
+from toneengine.image.tile import Tile
 from toneengine.propagation import Maps, Propagator
-from toneengine.tile import Tile
 
 WIDTH, HEIGHT, REGIONS, GOAL = 600, 400, 4, 0.01
 

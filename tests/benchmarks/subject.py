@@ -13,17 +13,17 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from tests.benchmarks import skylines
+from toneengine.image.tile import Tile
+from toneengine.perception.faces import find_faces
+from toneengine.perception.sky import find_sky, sky_by
+from toneengine.perception.subject import find_subject, finish
+from toneengine.perception.subject.crf import conditional_random_field
+from toneengine.perception.subject.learnt import learnt_subject
+from toneengine.perception.view import as_seen
 from toneengine.propagation import Maps
-from toneengine.selection.faces import find_faces
-from toneengine.selection.sky import find_sky, sky_by
-from toneengine.selection.subject import find_subject, finish
-from toneengine.selection.subject.crf import conditional_random_field
-from toneengine.selection.subject.learnt import learnt_subject
-from toneengine.selection.view import as_seen
-from toneengine.tile import Tile
-
-from . import fit_crf, fit_sky, fit_subject, skylines
-from .fitting import FOLDS, cross_validators, read_photo
+from training import fit_crf, fit_sky, fit_subject
+from training.fitting import FOLDS, cross_validators, read_photo
 
 PRECISION_WEIGHT = 0.3  # the F-measure's beta squared, as is usual since Achanta et al. 2009
 FALSE_SKY = 0.01  # the share of a photo without sky that may be masked before it counts as a false alarm

@@ -11,9 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 
 import toneengine
-from toneengine.tonemap import ToneMapping
-
-from .exposure import eight_bit
+from tests.benchmarks.exposure import eight_bit
+from toneengine.tools.tonemap import ToneMapping
 
 _LUMA = np.array([0.2126, 0.7152, 0.0722])
 _SCALES = {16: 0.0448, 8: 0.2856, 4: 0.3001, 2: 0.2363, 1: 0.1333}  # cycles a degree, and the weight of each

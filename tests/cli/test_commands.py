@@ -13,10 +13,10 @@ from PIL import Image
 
 import toneengine as api
 from tests import scenes
-from toneengine.expansion import Expansion
-from toneengine.exposure import AutoExposure
 from toneengine.files.hdr_export import write_hdr
-from toneengine.tonemap import ToneMapping
+from toneengine.tools.expansion import Expansion
+from toneengine.tools.exposure import AutoExposure
+from toneengine.tools.tonemap import ToneMapping
 
 
 def values(name):

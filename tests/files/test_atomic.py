@@ -3,8 +3,8 @@ import stat
 
 import pytest
 
-from toneengine.errors import ToneEngineError
 from toneengine.files import atomic
+from toneengine.runtime.errors import ToneEngineError
 
 
 def contents(folder):

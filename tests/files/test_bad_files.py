@@ -10,8 +10,8 @@ import tifffile
 from tests import scenes
 from tests.files import samples
 from toneengine import files
-from toneengine.errors import ToneEngineError
 from toneengine.files.openraster import write_layers
+from toneengine.runtime.errors import ToneEngineError
 
 ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif", ".dng"]
 

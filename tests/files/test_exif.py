@@ -10,9 +10,9 @@ from PIL import Image
 from tests import scenes
 from tests.files import samples
 from toneengine import files
-from toneengine.colour import SRGB
 from toneengine.files.metadata import Metadata
 from toneengine.files.stored import Origin
+from toneengine.image.colour import SRGB
 
 pytestmark = pytest.mark.filterwarnings("error")
 NOTE, NOTE_PLACE = b"a maker's note, full of offsets", 200

@@ -10,9 +10,9 @@ from PIL import Image
 
 from tests import scenes
 from toneengine import Edit, Photo, ToneEngineError, read, render
-from toneengine.colour import DISPLAY_P3, encode_srgb
-from toneengine.expansion import Expansion
 from toneengine.files.hdr_export import write_hdr
+from toneengine.image.colour import DISPLAY_P3, encode_srgb
+from toneengine.tools.expansion import Expansion
 
 ISO = b"urn:iso:std:iso:ts:21496:-1\0"
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.files.samples import levels, table_profile
-from toneengine import colour
-from toneengine.errors import ToneEngineError
 from toneengine.files.encoding import quantised
 from toneengine.files.icc import SRGB, Profile
 from toneengine.files.transfer import HLG, PQ, SRGB_CURVE, Parametric, Sampled
+from toneengine.image import colour
+from toneengine.runtime.errors import ToneEngineError
 
 PROPHOTO = colour.ColourSpace.from_chromaticities((0.7347, 0.2653), (0.1596, 0.8404), (0.0366, 0.0001), colour.D50)
 TABLE = Sampled(np.rint(SRGB_CURVE.decode(np.linspace(0, 1, 1024)) * 65535).astype(">u2").tobytes())

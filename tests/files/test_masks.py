@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from toneengine.errors import ToneEngineError
 from toneengine.files.masks import read_scribbles, write_mask
+from toneengine.runtime.errors import ToneEngineError
 
 LABELS = np.zeros((20, 30), np.uint8)
 LABELS[5, 5:20], LABELS[15, 3:25] = 1, 2

@@ -11,11 +11,12 @@ from PIL import Image, ImageOps
 from tests.files import samples
 from tests.files.samples import cat, levels, planes_of, write_exr
 from tests.scenes import delta_e
-from toneengine import colour, files
+from toneengine import files
 from toneengine.files import ToneEngineWarning
 from toneengine.files.icc import Profile
 from toneengine.files.transfer import PQ, Parametric
-from toneengine.photo import Photo
+from toneengine.image import colour
+from toneengine.image.photo import Photo
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -14,14 +14,15 @@ from PIL import Image, IptcImagePlugin
 from tests import scenes
 from tests.files import samples
 from tests.files.samples import IPTC, XMP, cat, levels, planes_of, write_exr
-from toneengine import colour, files
-from toneengine.errors import ToneEngineError
+from toneengine import files
 from toneengine.files import ToneEngineWarning
 from toneengine.files.icc import Profile
 from toneengine.files.metadata import Metadata
 from toneengine.files.stored import Origin
 from toneengine.files.transfer import PQ
-from toneengine.photo import Photo
+from toneengine.image import colour
+from toneengine.image.photo import Photo
+from toneengine.runtime.errors import ToneEngineError
 
 pytestmark = pytest.mark.filterwarnings("error")
 ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif"]

@@ -11,7 +11,7 @@ from skimage import data
 from tests.hosts.editors import CHECKOUT
 from tests.hosts.gimp.remote import Gimp
 from tests.hosts.krita import pictures, remote
-from toneengine.colour import encode_srgb
+from toneengine.image.colour import encode_srgb
 
 EDIT = json.dumps(
     {

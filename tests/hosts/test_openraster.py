@@ -8,8 +8,8 @@ import pytest
 
 from tests import scenes
 from toneengine import files
-from toneengine.colour import DISPLAY_P3
 from toneengine.files.openraster import write_layers
+from toneengine.image.colour import DISPLAY_P3
 
 LAYERS = [["Mask: Été", False], ["Result", True], ["Original", True]]
 

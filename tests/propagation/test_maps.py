@@ -7,9 +7,9 @@ import pytest
 from scipy import ndimage
 
 from tests import scenes
-from toneengine.photo import Photo
+from toneengine.image.photo import Photo
+from toneengine.image.tile import Tile
 from toneengine.propagation import Maps, Propagator, RoughMaps
-from toneengine.tile import Tile
 
 WIDTH, HEIGHT = 40, 16  # of the small maps
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from tests import scenes
 from tests.propagation.reference import direct_solve, paper_links
-from toneengine.errors import ToneEngineError
 from toneengine.propagation import Propagator, iteration
+from toneengine.runtime.errors import ToneEngineError
 
 SHAPE = 120, 160
 

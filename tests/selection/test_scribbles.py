@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from tests.scenes import grey
-from toneengine.bitmap import Bitmap
-from toneengine.colour import SRGB, luminance_of_lightness
-from toneengine.photo import Photo
+from toneengine.image.bitmap import Bitmap
+from toneengine.image.colour import SRGB, luminance_of_lightness
+from toneengine.image.photo import Photo
 from toneengine.selection import Area, Scribble, Selector, pin_lasso
 
 ACROSS = ((0.1, 0.5), (0.9, 0.5))

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from tests.scenes import awkward, bundled, grey, step_edge
-from toneengine.colour import REC2020, SRGB
-from toneengine.errors import ToneEngineError
-from toneengine.photo import Photo
+from toneengine.image.colour import REC2020, SRGB
+from toneengine.image.photo import Photo
 from toneengine.propagation import Propagator
+from toneengine.runtime.errors import ToneEngineError
 from toneengine.selection import (
     Area,
     LinearGradient,

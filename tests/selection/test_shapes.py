@@ -5,13 +5,13 @@ import pytest
 
 from tests.scenes import bundled, grey, step_edge
 from toneengine import Edit, Photo
-from toneengine.bitmap import Bitmap
-from toneengine.colour import luminance_of_lightness
-from toneengine.regions import Region
+from toneengine.image.bitmap import Bitmap
+from toneengine.image.colour import luminance_of_lightness
+from toneengine.image.tile import Tile
+from toneengine.perception import subject as subject_module
 from toneengine.renderer import Renderer
 from toneengine.selection import Area, LinearGradient, LuminanceRange, Mask, RadialGradient, Scribble, Selector, Subject
-from toneengine.selection import subject as subject_module
-from toneengine.tile import Tile
+from toneengine.tools.regions import Region
 
 TOP = LinearGradient(start=(0.5, 0.4), end=(0.5, 0.6), feather=0)
 LEFT = LinearGradient(start=(0.4, 0.5), end=(0.6, 0.5), feather=0)

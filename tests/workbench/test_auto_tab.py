@@ -4,8 +4,8 @@ import pytest
 from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import Edit, Photo
-from toneengine.exposure import AutoExposure
-from toneengine.tonemap import ToneMapping
+from toneengine.tools.exposure import AutoExposure
+from toneengine.tools.tonemap import ToneMapping
 
 HDR = scenes.step_edge(left=16, right=0.25)
 

@@ -7,7 +7,7 @@ import pytest
 from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import ToneEngineError
-from toneengine.contrast import KeyTone
+from toneengine.tools.contrast import KeyTone
 
 ACROSS = (0.1, 0.5), (0.9, 0.5)
 

@@ -4,7 +4,7 @@ import pytest
 from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import read, render
-from toneengine.expansion import LINEAR, ZoneCurve
+from toneengine.tools.expansion import LINEAR, ZoneCurve
 
 PHOTO = scenes.step_edge()
 

@@ -7,7 +7,7 @@ import pytest
 from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import Edit, ToneEngineError
-from toneengine.colour import decode_srgb, encode_srgb
+from toneengine.image.colour import decode_srgb, encode_srgb
 
 RED, BLUE, PURPLE = (255, 0, 0), (0, 0, 255), (128, 0, 128)
 TOP, BOTTOM = (np.repeat(np.uint8(halves), 30_000).tobytes() for halves in ([255, 0], [0, 255]))

@@ -6,11 +6,11 @@ import pytest
 from tests import scenes
 from tests.workbench.driver import Driver
 from toneengine import Edit, Photo, ToneEngineError, render
-from toneengine.colour import REC2020
-from toneengine.contrast import BrushStroke, Brushwork
 from toneengine.files.icc import Profile
-from toneengine.regions import Region
+from toneengine.image.colour import REC2020
 from toneengine.selection import LinearGradient, Scribble
+from toneengine.tools.contrast import BrushStroke, Brushwork
+from toneengine.tools.regions import Region
 from toneengine.workbench.pixel_format import normalised, quantised
 
 TOP, BOTTOM = LinearGradient(start=(0.5, 0.1), end=(0.5, 0.6)), LinearGradient(start=(0.5, 0.9), end=(0.5, 0.4))

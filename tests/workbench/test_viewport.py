@@ -3,7 +3,7 @@ import pytest
 
 from tests import scenes
 from tests.workbench.driver import Driver
-from toneengine.colour import encode_srgb
+from toneengine.image.colour import encode_srgb
 from toneengine.workbench.viewport import BACKDROP, Viewport
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import ToneEngineError
 from ..files import formats, openraster
+from ..runtime.errors import ToneEngineError
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from .. import files
-from ..arrays import Plane
 from ..edit import Edit
-from ..errors import ToneEngineError
 from ..files import formats, openraster
 from ..files.encoding import is_brighter_than_white, tone_mapped
 from ..files.hdr_export import HDR_ENDINGS, write_hdr
 from ..files.masks import Marks, write_mask
 from ..files.notices import GAIN_MAP_DROPPED, warn
-from ..photo import Photo
+from ..image.arrays import Plane
+from ..image.photo import Photo
 from ..renderer import Renderer
+from ..runtime.errors import ToneEngineError
 from ..selection import select
 from .jobs import Job, Naming, like_the_source
 from .outcome import make_folders

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..batch.process import missing_library
-from ..errors import ToneEngineError
+from ..runtime.errors import ToneEngineError
 from .console import BAD_USAGE, FAILED, INTERRUPTED, complain, prepare_streams
 
 _PHOTO_COMMANDS = {

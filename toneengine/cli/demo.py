@@ -10,16 +10,16 @@ from scipy.interpolate import CubicSpline
 from skimage import data
 
 from .. import files
-from ..arrays import Picture, Planes
 from ..edit import Edit
 from ..files.encoding import quantised
 from ..files.icc import SRGB
 from ..files.notices import naming
-from ..photo import Photo
-from ..regions import Region
+from ..image.arrays import Picture, Planes
+from ..image.photo import Photo
+from ..image.tile import Tile
 from ..renderer import Renderer
 from ..selection import Scribble
-from ..tile import Tile
+from ..tools.regions import Region
 from .console import DONE, report
 
 _NAME = "toneengine-demo.png"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from ..settings import Settings, declaration
+from ..runtime.settings import Settings, declaration
 
 SomeSettings = TypeVar("SomeSettings", bound=Settings)
 

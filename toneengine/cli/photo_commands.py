@@ -8,14 +8,14 @@ from ..batch.jobs import Naming
 from ..batch.outcome import Task
 from ..batch.tasks import Masking, RegionsMask, Rendering, ScribblesMask
 from ..edit import Edit
-from ..errors import ToneEngineError
-from ..expansion import LINEAR, Expansion
-from ..exposure import AutoExposure
 from ..files import formats
 from ..files.masks import read_scribbles
-from ..regions import Region
+from ..runtime.errors import ToneEngineError
 from ..selection import Sky, Subject
-from ..tonemap import ToneMapping
+from ..tools.expansion import LINEAR, Expansion
+from ..tools.exposure import AutoExposure
+from ..tools.regions import Region
+from ..tools.tonemap import ToneMapping
 from .flags import add_flags, flagged, within
 from .run import Batch
 

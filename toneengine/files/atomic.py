@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import ToneEngineError
+from ..runtime.errors import ToneEngineError
 from .notices import naming
 
 _EXISTS = "already exists, and was left as it is"

@@ -1,7 +1,7 @@
 """Colour named by numbers instead of a profile, as AVIF, HEIC and PNG may do (ITU-T H.273, "CICP")."""
 
-from .. import colour
-from ..colour import ColourSpace
+from ..image import colour
+from ..image.colour import ColourSpace
 from .icc import Profile
 from .transfer import HLG, LINEAR, PQ, SRGB_CURVE, Curve, Parametric
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import colour
-from ..arrays import Floats, Pixels, Plane
-from ..errors import ToneEngineError
-from ..photo import Photo
+from ..image import colour
+from ..image.arrays import Floats, Pixels, Plane
+from ..image.photo import Photo
+from ..runtime.errors import ToneEngineError
 from .exif import says_adobe_rgb
 from .icc import SRGB, Profile, TableProfileError
 from .notices import warn

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Pixels
-from ..errors import ToneEngineError
-from ..photo import Photo, finite
+from ..image.arrays import Floats, Pixels
+from ..image.photo import Photo, finite
+from ..runtime.errors import ToneEngineError
 from .formats import Format
 from .icc import SRGB, Profile
 from .notices import warn

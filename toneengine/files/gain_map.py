@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from .. import colour
-from ..photo import Photo, finite
+from ..image import colour
+from ..image.photo import Photo, finite
 from .encoding import is_brighter_than_white, origin_of, would_clip
 from .formats import pillow
 from .formats.segments import APP1, APP2, MOST_BYTES, XMP, end_of_headers, segment

@@ -5,9 +5,9 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ..colour import REC2020
-from ..errors import ToneEngineError
-from ..photo import Photo
+from ..image.colour import REC2020
+from ..image.photo import Photo
+from ..runtime.errors import ToneEngineError
 from . import atomic, formats
 from .encoding import origin_of
 from .gain_map import ultra_hdr

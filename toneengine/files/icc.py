@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import colour
-from ..arrays import Floats
-from ..colour import D50, D65, ColourSpace
-from ..errors import ToneEngineError
+from ..image import colour
+from ..image.arrays import Floats
+from ..image.colour import D50, D65, ColourSpace
+from ..runtime.errors import ToneEngineError
 from . import transfer
 from .transfer import HLG, LINEAR, PQ, SRGB_CURVE, Curve, Parametric, Sampled
 

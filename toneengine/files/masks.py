@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL.PngImagePlugin import PngImageFile
 
-from ..arrays import Pixels, Plane
-from ..errors import ToneEngineError
+from ..image.arrays import Pixels, Plane
+from ..runtime.errors import ToneEngineError
 from . import atomic, formats
 from .decoding import separate, unit_floats, upright
 from .encoding import quantised

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 
-from ..errors import ToneEngineError, check_path
+from ..runtime.errors import ToneEngineError, check_path
 
 GAIN_MAP_DROPPED = "the gain map is dropped: only the ordinary picture is read, without its HDR highlights"
 FIRST_FRAME_ONLY = "only the first frame of the animation is read"

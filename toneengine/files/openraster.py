@@ -8,9 +8,9 @@ from dataclasses import replace
 from os import PathLike
 from xml.etree import ElementTree
 
-from ..arrays import Plane
-from ..colour import SRGB
-from ..photo import Photo
+from ..image.arrays import Plane
+from ..image.colour import SRGB
+from ..image.photo import Photo
 from . import atomic
 from .encoding import is_brighter_than_white, tone_mapped
 from .formats import PNG

@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import ToneEngineError, check_path
-from ..limits import check_size
-from ..photo import Photo, check_photo
+from ..image.photo import Photo, check_photo
+from ..runtime.errors import ToneEngineError, check_path
+from ..runtime.limits import check_size
 from . import atomic, decoding, encoding, formats
 from .formats import Format
 from .notices import naming

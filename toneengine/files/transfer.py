@@ -8,8 +8,8 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..compiled import kernel
+from ..image.arrays import Floats
+from ..runtime.compiled import kernel
 
 Doubles: TypeAlias = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Floats, Plane
-from ..compiled import kernel
+from ..image.arrays import Floats, Plane
+from ..runtime.compiled import kernel
 from .lanes import load, peak, spread, store
 
 if TYPE_CHECKING:

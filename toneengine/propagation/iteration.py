@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Plane, Planes
-from ..compiled import kernel
+from ..image.arrays import Floats, Plane, Planes
+from ..runtime.compiled import kernel
 from .grid import Grid, find_residual, measure
 from .lanes import LANES, interleaved, load, peak, spread, store
 from .multigrid import Cycle, Level

@@ -16,7 +16,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from ..arrays import Floats, Planes
+from ..image.arrays import Floats, Planes
 
 intrinsic: Any = extending.intrinsic  # its own annotations describe the definition, not the call
 

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Pixels, Planes
-from ..compiled import kernel
-from ..photo import Photo
-from ..threads import for_rows
-from ..tile import Tile
+from ..image.arrays import Floats, Pixels, Planes
+from ..image.photo import Photo
+from ..image.tile import Tile
+from ..runtime.compiled import kernel
+from ..runtime.threads import for_rows
 from .lanes import LANES, load, store
 from .transitions import Transitions, follow
 

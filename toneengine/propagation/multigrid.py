@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..image.arrays import Floats
 from .lanes import LANES
 from .sweeps import Sweep, multiply, quick_order, relax
 

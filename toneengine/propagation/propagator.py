@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Plane, Planes
-from ..errors import ToneEngineError
-from ..limits import check_size
-from ..photo import is_finite
-from ..threads import in_parallel
+from ..image.arrays import Floats, Plane, Planes
+from ..image.photo import is_finite
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import check_size
+from ..runtime.threads import in_parallel
 from .grid import Grid
 from .iteration import Goal, iterate, solve_directly
 from .lanes import LANES

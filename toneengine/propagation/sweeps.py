@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..compiled import kernel
+from ..image.arrays import Floats
+from ..runtime.compiled import kernel
 from .lanes import load, spread, store
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Pixels, Planes
-from ..compiled import kernel
-from ..threads import for_rows
+from ..image.arrays import Floats, Pixels, Planes
+from ..runtime.compiled import kernel
+from ..runtime.threads import for_rows
 from .lanes import LANES, Lanes, interleaved, larger, load, root, smaller, spread, store, total
 
 RADIUS = 2  # the neighbours of a pixel that straddles an edge must see past it

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Pixels, Plane, brightest_channel
-from ..colour import SRGB, encode_srgb
-from ..photo import Photo
+from ..image.arrays import Floats, Pixels, Plane, brightest_channel
+from ..image.colour import SRGB, encode_srgb
+from ..image.photo import Photo
 
 WHITE_PERCENTILE = 99.5  # what is brighter is lamps and glints
 DARKEST_KEY, BRIGHTEST_KEY = 0.06, 0.6  # the median is brought between these shares of white

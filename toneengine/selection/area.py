@@ -4,8 +4,8 @@ from typing import Annotated
 
 import msgspec
 
-from ..limits import MAX_STROKES
-from ..settings import Settings, slider, toggle
+from ..runtime.limits import MAX_STROKES
+from ..runtime.settings import Settings, slider, toggle
 from .scribbles import Scribble
 from .shapes import Drawn, Shape
 

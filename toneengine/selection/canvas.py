@@ -5,13 +5,13 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..arrays import Floats, Plane, Planes
-from ..colour import SRGB, decode_srgb
-from ..photo import Photo
+from ..image.arrays import Floats, Plane, Planes
+from ..image.colour import SRGB, decode_srgb
+from ..image.photo import Photo
+from ..perception.outline import resized
 from ..propagation import Propagator
 from .appearance import log_luminance, picture
 from .area import Propagation
-from .outline import resized
 from .scribbles import Constraints
 
 DRAFT_EDGE = 240

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Plane, Planes
-from ..photo import Photo
+from ..image.arrays import Plane, Planes
+from ..image.photo import Photo
+from ..image.tile import Tile
 from ..propagation import Maps
-from ..tile import Tile
 from .shapes import Combine, Drawn
 
 _MOST_ENLARGED = 8  # parts of one mask. Each costs as much memory as a mask, so beyond this the whole is enlarged

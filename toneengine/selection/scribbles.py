@@ -5,13 +5,13 @@ from typing import Annotated, Literal, NamedTuple, TypeAlias
 import cv2
 import numpy as np
 
-from ..arrays import Floats, Plane
-from ..bitmap import Bitmap
-from ..colour import lightness
-from ..photo import Photo
-from ..settings import choice, slider, toggle
-from ..strokes import Stroke
-from ..tile import Tile
+from ..image.arrays import Floats, Plane
+from ..image.bitmap import Bitmap
+from ..image.colour import lightness
+from ..image.photo import Photo
+from ..image.tile import Tile
+from ..runtime.settings import choice, slider, toggle
+from .strokes import Stroke
 
 Brush: TypeAlias = Literal["basic", "luminance", "lumachrome", "overexposed", "underexposed", "protect", "eraser"]
 LASSOS = ("overexposed", "underexposed")

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Plane, Planes
-from ..bitmap import Bitmap
-from ..errors import ToneEngineError
-from ..photo import Photo, check_photo, finite
+from ..image.arrays import Floats, Plane, Planes
+from ..image.bitmap import Bitmap
+from ..image.photo import Photo, check_photo, finite
+from ..image.tile import Tile
+from ..perception.faces import find_faces
 from ..propagation import Maps, RoughMaps
-from ..threads import together
-from ..tile import Tile
+from ..runtime.errors import ToneEngineError
+from ..runtime.recent import Recent
+from ..runtime.threads import together
 from .appearance import exposed, picture, tones
 from .area import EVERYWHERE, THE_THING, Area, Propagation
 from .canvas import STROKE_HOLD, Canvas
-from .faces import find_faces
-from .recent import Recent
 from .recipes import DrawnMaps, Part, Recipe
 from .scribbles import Constraints, Paintwork, Scribble
 from .shapes import Drawn, LuminanceRange, Shape, Sky, Subject

@@ -4,13 +4,13 @@ from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats, Plane, ramp
-from ..bitmap import Bitmap
-from ..photo import Photo
-from ..settings import Settings, choice, slider, toggle
-from ..strokes import Coordinate
-from ..tile import Tile
+from ..image.arrays import Floats, Plane, ramp
+from ..image.bitmap import Bitmap
+from ..image.photo import Photo
+from ..image.tile import Tile
+from ..runtime.settings import Settings, choice, slider, toggle
 from .appearance import tones
+from .strokes import Coordinate
 
 Combine: TypeAlias = Literal["add", "subtract", "intersect"]
 _Place: TypeAlias = tuple[Coordinate, Coordinate]  # fractions of the width and the height
@@ -79,7 +79,7 @@ class Subject(_Shape, frozen=True, tag="subject"):
     )
 
     def plane(self, working: Photo) -> Plane:
-        from .subject import find_subject
+        from ..perception.subject import find_subject
 
         return find_subject(working, self.method)
 
@@ -88,7 +88,7 @@ class Sky(_Shape, frozen=True, tag="sky"):
     """The sky, found anew on each photo."""
 
     def plane(self, working: Photo) -> Plane:
-        from .sky import find_sky
+        from ..perception.sky import find_sky
 
         return find_sky(working)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Planes
+from ..image.arrays import Planes
 
 ROUNDS = 3  # of handing on what an area was offered and did not want
 FAINTEST_CLAIM = 1e-6

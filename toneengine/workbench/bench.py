@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Picture
-from ..bitmap import Bitmap
 from ..edit import Edit
-from ..errors import ToneEngineError
-from ..photo import Photo
+from ..image.arrays import Picture
+from ..image.bitmap import Bitmap
+from ..image.photo import Photo
+from ..runtime.errors import ToneEngineError
 from . import requests
 from .chrome import Chrome
 from .controls import Panel

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from ..arrays import Floats, Picture
+from ..image.arrays import Floats, Picture
 from .display import Colour
 
 GROUND: Colour = (36, 36, 38)

@@ -8,9 +8,12 @@ from typing import Any, Literal
 import msgspec
 
 from ..edit import Edit
-from ..errors import ToneEngineError
-from ..settings import Settings
-from ..strokes import Radius
+from ..runtime.errors import ToneEngineError
+from ..runtime.settings import Settings
+from ..selection.strokes import Radius
+from ..tools.contrast.tab import ContrastTab
+from ..tools.expansion.tab import HdrTab
+from ..tools.regions.tab import RegionsTab
 from .controls import Panel, Progress, setter
 from .document import Document
 from .imported import Drawing, Origin, detached
@@ -18,7 +21,8 @@ from .output import MASK_FORMS, OUTPUTS, Order, mask_subjects
 from .preferences import SettingsFile
 from .preview import Preview
 from .requests import MaskForm, Output
-from .tabs import TABS, Tab
+from .tabs.auto import AutoTab
+from .tabs.tab import Tab
 
 _ZOOM_STEP = 2**0.5
 
@@ -38,7 +42,7 @@ class Chrome:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.preview = Preview(document)
-        self.tabs = [kind(document) for kind in TABS]
+        self.tabs = [kind(document) for kind in (AutoTab, RegionsTab, ContrastTab, HdrTab)]
         self.tab: Tab = next(tab for tab in self.tabs if tab.is_needed_first)
         self.order = Order()
         self._last_read: dict[Origin, list[Drawing]] = {}

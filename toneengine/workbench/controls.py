@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import msgspec
 
-from ..arrays import Picture
-from ..errors import ToneEngineError
-from ..limits import MAX_NAME
-from ..settings import Settings, declaration
+from ..image.arrays import Picture
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import MAX_NAME
+from ..runtime.settings import Settings, declaration
 from .requests import Control, Pointer
 
 SomeSettings = TypeVar("SomeSettings", bound=Settings)

@@ -6,11 +6,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Picture, Pixels, Plane
-from ..colour import SRGB, encode_srgb
-from ..compiled import kernel
-from ..photo import Photo
-from ..threads import for_rows
+from ..image.arrays import Floats, Picture, Pixels, Plane
+from ..image.colour import SRGB, encode_srgb
+from ..image.photo import Photo
+from ..runtime.compiled import kernel
+from ..runtime.threads import for_rows
 
 Colour = tuple[int, int, int]
 Coat = NDArray[np.uint8]  # H x W: how much of a colour each pixel gets, of 255

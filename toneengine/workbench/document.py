@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Pixels
-from ..bitmap import Bitmap
 from ..edit import Edit
-from ..photo import Photo
+from ..image.arrays import Pixels
+from ..image.bitmap import Bitmap
+from ..image.photo import Photo
 from ..renderer import Renderer
 from ..selection import Mask
 from .history import History

@@ -10,8 +10,8 @@ from pathlib import Path
 from ..batch import jobs, workers
 from ..batch.outcome import Outcome, make_folders
 from ..batch.tasks import Rendering
-from ..errors import ToneEngineError
 from ..files.atomic import write_bytes
+from ..runtime.errors import ToneEngineError
 from .controls import Progress
 from .document import Document
 from .tabs.drawing import unique_name

@@ -8,12 +8,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bitmap import Bitmap
 from ..edit import Edit
-from ..errors import ToneEngineError
-from ..limits import MAX_NAME, MAX_POINTS
-from ..photo import Photo
-from ..strokes import Stroke
+from ..image.bitmap import Bitmap
+from ..image.photo import Photo
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import MAX_NAME, MAX_POINTS
+from ..selection.strokes import Stroke
 from .inks import Colours, sort_into_inks
 from .requests import Paths, Scribbles
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..colour import decode_srgb, encode_srgb
-from ..errors import ToneEngineError
+from ..image.colour import decode_srgb, encode_srgb
+from ..runtime.errors import ToneEngineError
 
 Colours = NDArray[np.uint8]  # N x 3
 Labels = NDArray[np.integer]

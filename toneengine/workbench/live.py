@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..edit import Edit
-from ..memo import keeps_last
-from ..photo import Photo
-from ..strips import map_strips
-from ..tile import Tile
+from ..image.photo import Photo
+from ..image.strips import map_strips
+from ..image.tile import Tile
+from ..runtime.memo import keeps_last
 from .document import Document
 from .pixel_format import PixelFormat, Stored
 from .wire import Reply, reply

@@ -7,12 +7,12 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Pixels
-from ..errors import ToneEngineError
 from ..files import icc
-from ..limits import check_size
-from ..photo import Photo
-from ..threads import for_rows
+from ..image.arrays import Floats, Pixels
+from ..image.photo import Photo
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import check_size
+from ..runtime.threads import for_rows
 
 Depth: TypeAlias = Literal["u8", "u16", "f16", "f32"]
 Stored: TypeAlias = NDArray[Any]  # values of some Depth

@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 import msgspec
 import platformdirs
 
-from ..errors import ToneEngineError
 from ..files.atomic import write_bytes
-from ..settings import Settings
+from ..runtime.errors import ToneEngineError
+from ..runtime.settings import Settings
 
 Kept = TypeVar("Kept", bound=Settings)
 

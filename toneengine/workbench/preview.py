@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Picture
+from ..image.arrays import Picture
 from .charts import Chart, banner, caption
 from .display import on_screen
 from .document import Document
 from .requests import Pointer, Wheel
-from .tabs import Frame, Tab, Touch
+from .tabs.tab import Frame, Tab, Touch
 from .viewport import Viewport
 
 _WHEEL_ZOOM = 2**0.25

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from ..limits import MAX_PIXELS
+from ..runtime.limits import MAX_PIXELS
 from .pixel_format import PixelFormat
 
 Output = Literal["layers", "filters", "masks", "picture"]

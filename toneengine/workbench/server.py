@@ -10,7 +10,7 @@ from typing import IO
 
 import msgspec
 
-from ..errors import ToneEngineError
+from ..runtime.errors import ToneEngineError
 from .requests import AnyRequest
 from .wire import Incoming, Reply, receive, reply, send
 

@@ -5,11 +5,11 @@ import math
 import cv2
 import numpy as np
 
-from ..arrays import Picture
-from ..memo import keeps_last
-from ..photo import Photo
-from ..strips import margin_in_pixels, tile_of
-from ..tile import Tile
+from ..image.arrays import Picture
+from ..image.photo import Photo
+from ..image.strips import margin_in_pixels, tile_of
+from ..image.tile import Tile
+from ..runtime.memo import keeps_last
 
 BACKDROP = 58  # a dark neutral, against which tones can be judged
 _CLOSEST = 16.0

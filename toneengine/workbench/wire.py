@@ -6,8 +6,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import ToneEngineError
-from ..limits import MAX_EDIT_BYTES, MAX_PIXELS
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import MAX_EDIT_BYTES, MAX_PIXELS
 
 MAX_HEADER_BYTES = 2 * MAX_EDIT_BYTES
 MAX_PAYLOAD_BYTES = 16 * MAX_PIXELS

@@ -6,7 +6,7 @@ import numpy as np
 
 import toneengine
 from tests import scenes
-from toneengine.colour import encode_srgb
+from toneengine.image.colour import encode_srgb
 from toneengine.renderer import Renderer
 
 EIGHT_BITS, DEEP = 2.01 / 255, 1e-3

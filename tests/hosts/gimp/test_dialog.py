@@ -14,7 +14,7 @@ from tests.hosts.gimp.pictures import CUP, EDIT, EIGHT_BITS, coffee, difference,
 from tests.hosts.gimp.remote import rgba
 from tests.hosts.screen import Screen
 from toneengine import Edit, Photo, read, write
-from toneengine.bitmap import Bitmap
+from toneengine.image.bitmap import Bitmap
 
 SHAPE = (280, 420)
 

@@ -3,16 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.hosts.gimp.pictures import (
-    CUP,
-    DEEP,
-    EDIT,
-    EIGHT_BITS,
-    TABLE,
-    coffee,
-    difference,
-    edit_of,
-)
+from tests.hosts.gimp.pictures import CUP, DEEP, EDIT, EIGHT_BITS, TABLE, coffee, difference, edit_of
 
 
 def with_holes(pixels):

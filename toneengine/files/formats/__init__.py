@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Protocol, cast
 
-from ...errors import ToneEngineError
+from ...runtime.errors import ToneEngineError
 from ..stored import BYTE, FLOAT, HALF, WORD, Depth, Stored
 
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ... import colour
-from ...colour import ColourSpace
+from ...image import colour
+from ...image.colour import ColourSpace
 from ..icc import familiar
 
 # XYZ is no RGB to edit in, and its "white" is not the scene's: such files are converted as they are, unadapted.

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 import OpenEXR
 
-from ... import colour
-from ...errors import ToneEngineError
+from ...image import colour
+from ...runtime.errors import ToneEngineError
 from ..icc import Profile
 from ..notices import warn
 from ..stored import Samples, Stored

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from PIL.JpegImagePlugin import JpegImageFile
 
-from ...errors import ToneEngineError
+from ...runtime.errors import ToneEngineError
 from ..metadata import Metadata, plausible_dpi
 from ..notices import GAIN_MAP_DROPPED, warn
 from ..stored import Stored

@@ -11,8 +11,8 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ... import colour
-from ...errors import ToneEngineError
+from ...image import colour
+from ...runtime.errors import ToneEngineError
 from .. import code_points, exif
 from ..icc import SRGB, Profile, familiar
 from ..metadata import Metadata, iptc_of_resources, plausible_dpi, resources_of_iptc

@@ -7,9 +7,9 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ... import colour
-from ...errors import ToneEngineError
-from ...photo import finite
+from ...image import colour
+from ...image.photo import finite
+from ...runtime.errors import ToneEngineError
 from ..icc import Profile
 from ..stored import Stored, strips
 from . import chromaticities

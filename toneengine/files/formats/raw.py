@@ -8,8 +8,8 @@ from typing import BinaryIO
 import rawpy
 import tifffile
 
-from ... import colour
-from ...errors import ToneEngineError
+from ...image import colour
+from ...runtime.errors import ToneEngineError
 from ..icc import Profile
 from ..metadata import Metadata
 from ..stored import Stored

@@ -9,8 +9,8 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, DATATYPE, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
-from ...errors import ToneEngineError
-from ...limits import check_size
+from ...runtime.errors import ToneEngineError
+from ...runtime.limits import check_size
 from .. import exif
 from ..icc import SRGB
 from ..metadata import Metadata, plausible_dpi

@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats, Plane
-from ..learning.segments import TINY
-from ..outline import resized
+from ...image.arrays import Floats, Plane
+from ...perception.learning.segments import TINY
+from ...perception.outline import resized
 from .scene import Scene, travel
 
 GRAZED = 0.4  # a superpixel with less than this share of a neighbour's paint was only grazed by the brush

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.special import expit, logit
 
-from ...arrays import Floats, Plane, ramp
+from ...image.arrays import Floats, Plane, ramp
 from ..area import EVERYWHERE, THE_THING
 from ..canvas import Canvas
 from ..scribbles import Paintwork

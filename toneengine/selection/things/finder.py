@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csgraph
 from scipy.special import expit, logit
 
-from ...arrays import Floats, Pixels, Plane, ramp
-from ..faces import Face
-from ..learning.segments import TINY
+from ...image.arrays import Floats, Pixels, Plane, ramp
+from ...perception.faces import Face
+from ...perception.learning.segments import TINY
 from .cues import Marks
 from .judge import SUREST, Judge, shipped_judge
 from .scene import Scene, gaussian, segmented, travel

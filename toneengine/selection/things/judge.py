@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import logit
 
-from ...arrays import Floats
-from ..learning.classifier import Committee, load_committees
+from ...image.arrays import Floats
+from ...perception.learning.classifier import Committee, load_committees
 from .cues import Marks, guess_cues, stroke_cues
 from .scene import Scene
 
-WEIGHTS = Path(__file__).with_name("weights.npz")  # from tests/benchmarks/fit_scribbles.py
+WEIGHTS = Path(__file__).with_name("weights.npz")  # from training/fit_scribbles.py
 SUREST = 1e-4  # no probability is nearer to 0 or 1
 
 

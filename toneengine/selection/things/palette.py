@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ...arrays import Floats, Pixels
-from ..learning.superpixels import Indices
+from ...image.arrays import Floats, Pixels
+from ...perception.learning.superpixels import Indices
 
 COLOURS = 64
 SAMPLES = 3000

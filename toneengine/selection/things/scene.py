@@ -6,12 +6,12 @@ from scipy.cluster import hierarchy as clustering
 from scipy.sparse import csgraph
 from scipy.spatial.distance import squareform
 
-from ...arrays import Floats, Pixels, Plane
-from ..learning.classifier import Committee
-from ..learning.segments import TINY, Segments
-from ..learning.superpixels import Borders, Indices, Superpixels, squared_distances
-from ..outline import resized
-from ..view import miniature
+from ...image.arrays import Floats, Pixels, Plane
+from ...perception.learning.classifier import Committee
+from ...perception.learning.segments import TINY, Segments
+from ...perception.learning.superpixels import Borders, Indices, Superpixels, squared_distances
+from ...perception.outline import resized
+from ...perception.view import miniature
 from .palette import AXES, Palette
 
 ANALYSIS_EDGE = 320

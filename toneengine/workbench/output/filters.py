@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ...arrays import Floats, Plane
-from ...colour import D50, D65, MIDDLE_GREY, adaptation
-from ...regions import Region
+from ...image.arrays import Floats, Plane
+from ...image.colour import D50, D65, MIDDLE_GREY, adaptation
+from ...tools.regions import Region
 from ..pixel_format import PixelFormat
 
 

@@ -5,17 +5,17 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from ...arrays import brightest_channel
-from ...colour import SRGB
 from ...edit import Edit
-from ...errors import ToneEngineError
 from ...files.icc import Profile
-from ...photo import Photo
-from ...pipeline import Pipeline
-from ...regions import Region, Tones
+from ...image.arrays import brightest_channel
+from ...image.colour import SRGB
+from ...image.photo import Photo
+from ...image.strips import Strip, map_strips
 from ...renderer import Renderer
+from ...runtime.errors import ToneEngineError
 from ...selection import Sky, Subject
-from ...strips import Strip, map_strips
+from ...tools.pipeline import Pipeline
+from ...tools.regions import Region, Tones
 from ..pixel_format import PixelFormat, Stored, quantised
 from ..requests import MaskForm, Output
 from ..wire import Reply, reply

@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...arrays import Floats, Pixels, Plane
 from ...files import icc
+from ...image.arrays import Floats, Pixels, Plane
 from ..pixel_format import Depth, PixelFormat, Stored, normalised, quantised
 from .filters import Filter
 

@@ -7,9 +7,9 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from ...limits import MAX_NAME, MAX_POINTS
-from ...strokes import Stroke
-from ...tile import Tile
+from ...image.tile import Tile
+from ...runtime.limits import MAX_NAME, MAX_POINTS
+from ...selection.strokes import Stroke
 from ..display import Coat, coat_of
 from ..imported import Drawing, Origin, is_from
 from .tab import Touch

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
-from ...arrays import Picture, Pixels
-from ...strokes import Point
-from ...tile import Tile
+from ...image.arrays import Picture, Pixels
+from ...image.tile import Tile
+from ...selection.strokes import Point
 from ..controls import Panel
 from ..display import on_screen
 from ..document import Document

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ....arrays import Picture
 from ....edit import Edit
-from ....exposure import AutoExposure
-from ....photo import Photo
-from ....tonemap import ToneMapping
+from ....image.arrays import Picture
+from ....image.photo import Photo
+from ....tools.exposure import AutoExposure
+from ....tools.tonemap import ToneMapping
 from ...controls import Item, Panel, setter
 from ...display import grey_picture
 from ...document import Document

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ....arrays import Picture
-from ....tile import Tile
+from ....image.arrays import Picture
+from ....image.tile import Tile
 from ...charts import legend, zone_palette
 
 ADAMS = ("0", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")

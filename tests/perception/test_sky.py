@@ -1,0 +1,111 @@
+import cv2
+import numpy as np
+import pytest
+
+from tests import scenes
+from toneengine.image.photo import Photo
+from toneengine.perception.sky import find_sky
+
+HEIGHT, WIDTH = 200, 300
+# Linear colours: the zenith, the horizon and the land.
+WEATHER = {
+    "blue": ((0.1, 0.25, 0.7), (0.4, 0.55, 0.85), (0.08, 0.14, 0.04)),
+    "overcast": ((0.55, 0.56, 0.6), (0.75, 0.75, 0.76), (0.07, 0.09, 0.04)),
+    "sunset": ((0.25, 0.15, 0.3), (0.95, 0.4, 0.08), (0.03, 0.02, 0.012)),
+}
+
+
+def mottled(spread, scale):
+    """Gains around 1, in blotches of this many pixels."""
+    blotches = cv2.GaussianBlur(np.random.default_rng(0).normal(size=(HEIGHT, WIDTH)), (0, 0), scale)
+    return np.exp(spread * blotches / blotches.std())[..., None]
+
+
+def landscape(weather):
+    """Hills under a graded sky with faint clouds, and the sky's mask."""
+    zenith, horizon, land = np.array(WEATHER[weather])
+    rows, columns = np.indices((HEIGHT, WIDTH))
+    sky = rows < 90 + 14 * np.sin(columns / 40) + 5 * np.sin(columns / 11)
+    heavens = (zenith + (horizon - zenith) * rows[..., None] / 110) * mottled(0.04, 12)
+    return Photo(np.where(sky[..., None], heavens, land * mottled(0.4, 1)).astype(np.float32)), sky
+
+
+def assert_is_the_sky(mask, sky):
+    """Full up to three pixels from the skyline, and with no halo on the land beyond three."""
+    margin = np.ones((7, 7))
+    assert mask[cv2.erode(sky.view(np.uint8), margin) == 1].min() > 0.9
+    assert mask[cv2.dilate(sky.view(np.uint8), margin) == 0].max() < 0.1
+
+
+@pytest.mark.parametrize("weather", WEATHER)
+def test_the_sky_is_found_in_any_weather(weather):
+    photo, sky = landscape(weather)
+    mask = find_sky(photo)
+    assert mask.dtype == np.float32
+    assert_is_the_sky(mask, sky)
+
+
+def test_the_sky_is_found_in_black_and_white():
+    """Without colour, a speck of land as light as the sky beside it passes for a gap, so this judges by the mean."""
+    photo, sky = landscape("blue")
+    mask = find_sky(scenes.grey(photo.luminance))
+    assert mask[sky].mean() > 0.98
+    assert mask[~sky].mean() < 0.02
+
+
+@pytest.mark.parametrize("gain", [1 / 64, 1000])
+def test_the_sky_of_a_dark_or_an_hdr_photo_is_the_same(gain):
+    photo, sky = landscape("blue")
+    assert_is_the_sky(find_sky(Photo(photo.pixels * gain)), sky)
+
+
+def test_a_pond_of_the_skys_colour_is_not_sky():
+    photo, sky = landscape("blue")
+    pixels = photo.pixels.copy()
+    pixels[150:185, 80:220] = pixels[40:75, 80:220]
+    assert_is_the_sky(find_sky(Photo(pixels)), sky)
+
+
+def test_the_sky_between_branches_is_taken_and_the_branches_are_not():
+    photo, sky = landscape("blue")
+    tree = np.zeros((HEIGHT, WIDTH), np.uint8)
+    for offset in range(0, 61, 10):
+        tree[20 + offset : 22 + offset, 120:182] = tree[20:110, 120 + offset : 122 + offset] = 1
+    mask = find_sky(Photo(np.where(tree[..., None], np.float32(0.02), photo.pixels)))
+    crown = np.s_[20:70, 120:182]
+    assert mask[crown][(sky & (tree == 0))[crown]].mean() > 0.8
+    assert mask[tree == 1].mean() < 0.15
+
+
+def test_a_real_dusk_sky_is_found_above_the_launch_pad():
+    mask = find_sky(scenes.bundled("rocket").working)
+    height, width = mask.shape
+    assert mask[: height // 2, round(0.25 * width) : round(0.4 * width)].mean() > 0.9
+    assert mask[-height // 30 :].mean() < 0.1
+
+
+@pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee"])
+def test_there_is_no_sky_indoors(name):
+    assert not find_sky(scenes.bundled(name).working).any()
+
+
+def test_there_is_no_sky_in_a_photo_of_the_ground():
+    assert not find_sky(Photo(landscape("blue")[0].pixels[115:])).any()
+
+
+def test_a_photo_always_gives_the_same_mask():
+    np.testing.assert_array_equal(find_sky(landscape("sunset")[0]), find_sky(landscape("sunset")[0]))
+
+
+@pytest.mark.parametrize("name", scenes.awkward())
+def test_an_awkward_photo_has_no_sky(name):
+    working = scenes.awkward()[name].working
+    np.testing.assert_array_equal(find_sky(working), np.zeros((working.height, working.width)))
+
+
+@pytest.mark.parametrize("window", [np.s_[80:100], np.s_[:, :16]])
+def test_a_thin_strip_gives_a_valid_mask(window):
+    photo = Photo(landscape("blue")[0].pixels[window].copy())
+    mask = find_sky(photo)
+    assert mask.shape == (photo.height, photo.width)
+    assert 0 <= mask.min() <= mask.max() <= 1

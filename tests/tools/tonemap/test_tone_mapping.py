@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from skimage.color import rgb2hsv
+
+from tests import scenes
+from toneengine import Edit, Photo, Propagator, render
+from toneengine.image.colour import encode_srgb
+from toneengine.renderer import Renderer
+from toneengine.selection import Scribble
+from toneengine.tools.regions import Region
+from toneengine.tools.tonemap import ToneMapping, Zone
+from toneengine.tools.tonemap.curves import zone_exposures
+from toneengine.tools.tonemap.zones import find_zones
+
+CURVES = ("reinhard", "log", "power")
+WINDOW, ROOM = np.s_[40:100, 170:260], np.s_[130:190, 20:140]
+
+
+def room():
+    """A textured room, with a window ten stops brighter."""
+    light = np.full((200, 300, 1), 0.02, np.float32)
+    light[30:110, 160:270] *= 1024
+    return Photo(light * np.exp2(scenes.noise(300, 200).luminance[..., None] - 0.5) * np.float32([1, 0.9, 0.8]))
+
+
+def mapped(photo, regions=(), **settings):
+    return render(photo, Edit(tonemap=ToneMapping(**settings), regions=regions))
+
+
+@pytest.mark.parametrize("curve", CURVES)
+def test_both_the_room_and_the_window_show_their_detail(curve):
+    result = mapped(room(), curve=curve)
+    assert 0 <= result.pixels.min() <= result.pixels.max() <= 1
+    codes = 255 * encode_srgb(result.luminance)
+    assert 25 < codes[ROOM].mean() < codes[WINDOW].mean() < 250
+    assert min(codes[ROOM].std(), codes[WINDOW].std()) > 1
+
+
+@pytest.mark.parametrize("curve", CURVES)
+def test_brighter_zones_get_less_exposure_but_stay_brighter(curve):
+    medians = np.linspace(-16, 16, 65)
+    assert (np.diff(zone_exposures(medians, curve)) < 0).all()
+    assert (np.diff(zone_exposures(medians, curve) + medians) > 0).all()
+
+
+def test_zones_are_one_stop_wide_and_a_hot_pixel_adds_none():
+    ramp = np.tile(np.exp2(np.linspace(-3, 3, 300)), (200, 1))
+    ramp[0, 0], ramp[1, 1] = 1e9, 0
+    zones = find_zones(scenes.grey(ramp))
+    assert zones.stops == tuple(range(-3, 4))
+    np.testing.assert_allclose(zones.medians[1:-1], zones.stops[1:-1], atol=0.03)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_the_unit_of_light_changes_nothing(scale):
+    photo = room()
+    np.testing.assert_allclose(mapped(Photo(photo.pixels * scale)).pixels, mapped(photo).pixels, atol=2e-3)
+
+
+def test_bad_pixels_do_not_spread():
+    photo, spoiled = room(), room().pixels.copy()
+    spoiled[150, 50], spoiled[150, 80], spoiled[150, 110], spoiled[170, 50] = np.nan, np.inf, -3, 0
+    result = mapped(Photo(spoiled))
+    assert np.isfinite(result.pixels).all()
+    assert (scenes.delta_e(result, mapped(photo)) > 1).sum() <= 4
+
+
+def test_noise_in_the_dark_is_not_brought_up_at_the_cost_of_what_is_lit():
+    light = np.exp2(np.linspace(-12, 0, 300, dtype=np.float32))[None, :, None].repeat(200, axis=0).repeat(3, axis=2)
+    noisy = Photo(light + np.random.default_rng(0).normal(0, 2**-8, light.shape).astype(np.float32))
+    assert find_zones(Photo(light)).noise_floor == -np.inf
+    zones = find_zones(noisy)
+    assert -8 < np.log2(zones.average) + zones.noise_floor < -4
+    clean, grainy = (encode_srgb(mapped(each).luminance) for each in (Photo(light), noisy))
+    assert grainy[:, 100:150].mean() < 0.8 * clean[:, 100:150].mean()
+
+
+def test_coloured_texture_is_not_taken_for_noise():
+    assert find_zones(Photo(room().pixels * scenes.noise(300, 200, seed=1).pixels)).noise_floor == -np.inf
+
+
+def test_an_edge_of_ten_stops_gets_no_halo():
+    photo = scenes.step_edge(1500, 1000, left=100, right=0.1, at=0.4993)
+    row = mapped(photo).luminance[500]
+    np.testing.assert_allclose(row, np.where(photo.luminance[500] > 1, row[0], row[-1]), rtol=0.02)
+
+
+@pytest.mark.parametrize("colour", [(1, 0.3, 0.02), (0.05, 0.1, 1), (0.2, 1, 0.6)])
+def test_bright_colours_roll_off_to_white_with_their_hue(colour):
+    ramp = np.exp2(np.linspace(-6, 6, 400, dtype=np.float32))[None, :, None] * np.float32(colour)
+    hue, saturation, _ = rgb2hsv(mapped(Photo(ramp.repeat(20, axis=0)), compression=0, brightness=3).pixels)[10].T
+    np.testing.assert_allclose(hue, rgb2hsv(np.float32([[colour]]))[0, 0, 0], atol=2e-3)
+    assert saturation[-1] < 0.1 < 0.7 < saturation[0]
+
+
+def test_a_zones_sliders_change_that_zone_alone_and_solve_only_once(monkeypatch):
+    renderer = Renderer(scenes.step_edge(left=16, right=0.25))
+    plain = renderer.render(Edit(tonemap=ToneMapping())).luminance[100]
+    dark = renderer.tone_mapper.zones.stops[0]
+    renderer.render(Edit(tonemap=ToneMapping(zones=(Zone(dark, contrast=5),))))
+    monkeypatch.delattr(Propagator, "solve")
+    changed = renderer.render(Edit(tonemap=ToneMapping(zones=(Zone(dark, exposure=-1),)))).luminance[100]
+    np.testing.assert_allclose((changed / plain)[[50, 250]], [1, 0.5], rtol=0.02)
+
+
+def test_regions_work_on_top():
+    window = Region((Scribble(((0.6, 0.3), (0.85, 0.4))),), exposure=-1)
+    ratio = mapped(room(), (window,)).luminance / mapped(room()).luminance
+    assert (ratio[WINDOW].mean(), ratio[ROOM].mean()) == pytest.approx((0.5, 1), abs=0.02)
+
+
+@pytest.mark.parametrize("curve", CURVES)
+def test_a_clear_sky_keeps_its_tones_in_order(curve):
+    light = np.full((200, 600, 3), 0.05, np.float32)
+    light[:100] = np.exp2(np.linspace(0, 4, 600))[:, None]
+    sky = mapped(Photo(light), curve=curve).luminance[40]
+    assert (np.maximum.accumulate(sky) - sky).max() < 1e-3

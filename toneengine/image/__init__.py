@@ -1,0 +1,1 @@
+"""Photos, colour, tiles and curves, and the adjustments that several tools share."""

@@ -1,0 +1,161 @@
+"""Exposure, contrast, saturation and white balance, each pixel by its own amount. All in linear light.
+
+Lischinski et al. 2006 name these adjustments and give no formulas. Those here are the identity at 0, keep hue, and
+stay finite for black, negative and very bright pixels.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from ..runtime.compiled import kernel
+from ..runtime.powers import exp2, log2
+from ..runtime.settings import slider
+from ..runtime.threads import for_rows
+from .arrays import Floats, Pixels, Planes
+from .colour import MIDDLE_GREY, SRGB, Chromaticity, ColourSpace, xyz_of
+
+Exposure: TypeAlias = Annotated[
+    float,
+    slider("Exposure", -4, 4, "stops", "Brighten or darken; a stop doubles the light", step=0.05, limits=(-30, 30)),
+]
+Contrast: TypeAlias = Annotated[
+    float, slider("Contrast", -100, 100, "%", "Spread the tones apart or draw them together")
+]
+Saturation: TypeAlias = Annotated[float, slider("Saturation", -100, 100, "%", "From grey to twice as colourful")]
+Temperature: TypeAlias = Annotated[  # it takes -200 to make daylight of tungsten
+    float, slider("Temperature", -200, 200, "%", "White balance, from blue to amber")
+]
+Tint: TypeAlias = Annotated[float, slider("Tint", -100, 100, "%", "White balance, from green to magenta")]
+
+# What white becomes at +100%: 4000 K daylight, and a magenta 0.04 below D65. -100% is the inverse gain.
+_WHITES: tuple[Chromaticity, ...] = (0.3823, 0.3838), (0.3127, 0.2890)
+_WARM, _MAGENTA = (np.log2(np.linalg.solve(SRGB.to_xyz, xyz_of(white))) for white in _WHITES)  # stops, in sRGB
+_CONTRAST_SPAN = np.float32(2)  # stops from the pivot, beyond which contrast levels off as film's toe and shoulder do
+_FLATTEST = np.float32(-0.9)  # where masks overlap, their slopes could otherwise sum to a reversal
+_MAX_STOPS = np.float32(60)  # keeps the brightest finite pixel finite
+_DARKEST, _ONE = np.float32(1e-20), np.float32(1)
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """What one mask does where it is 1. Exposure is in stops, the rest in percent."""
+
+    exposure: float = 0.0
+    contrast: float = 0.0
+    saturation: float = 0.0
+    temperature: float = 0.0
+    tint: float = 0.0
+    pivot: float = MIDDLE_GREY  # the luminance that contrast leaves as it is
+
+
+def adjust(pixels: Pixels, space: ColourSpace, masks: Planes, amounts: Sequence[Adjustment]) -> Pixels:
+    """Adjust each pixel by the mask-weighted sum of the amounts (equation 8). Outside the masks nothing changes."""
+    terms = np.array([_terms(amount, space) for amount in amounts], np.float32).reshape(len(amounts), _TERMS)
+    pixels, masks = np.ascontiguousarray(pixels), np.ascontiguousarray(masks)
+    adjusted = np.empty_like(pixels)
+    for_rows(pixels.shape, lambda rows: _adjust(rows, pixels, space.luminance_weights, masks, terms, adjusted))
+    return adjusted
+
+
+def white_balance_stops(temperature: float, tint: float, space: ColourSpace) -> Floats:
+    """The gain of each channel. A grey gets the same colour in any primaries, and keeps its luminance."""
+    gains = SRGB.matrix_to(space) @ np.exp2((temperature * _WARM + tint * _MAGENTA) / 100)
+    gains = np.maximum(gains, 1e-3)  # primaries narrower than sRGB may not reach that white
+    return np.log2(gains / (space.luminance_weights @ gains))
+
+
+def neutralising(colour: Floats, space: ColourSpace) -> tuple[float, float]:
+    """The temperature and the tint that turn a colour grey. Its channels must be above 0."""
+    gains = np.maximum(space.matrix_to(SRGB) @ (colour.min() / colour), 1e-3)
+    temperature, tint, _ = 100 * np.linalg.solve(np.column_stack([_WARM, _MAGENTA, np.ones(3)]), np.log2(gains))
+    return float(temperature), float(tint)
+
+
+_RED, _GREEN, _BLUE, _SLOPE, _PIVOT_WEIGHT, _PIVOT, _COLOURFULNESS = range(7)
+_TERMS = 7
+
+
+def _terms(amount: Adjustment, space: ColourSpace) -> tuple[float, ...]:
+    """The adjustment as numbers that can be summed over masks."""
+    stops = np.full(3, amount.exposure, np.float64)
+    if amount.temperature or amount.tint:
+        stops += white_balance_stops(amount.temperature, amount.tint, space)
+    slope = 2 ** (amount.contrast / 100) - 1
+    return (
+        *stops,
+        slope,
+        abs(slope),
+        abs(slope) * math.log2(max(amount.pivot, float(_DARKEST))),
+        amount.saturation / 100,
+    )
+
+
+@kernel
+def _adjust(rows: slice, pixels: Pixels, weights: Floats, masks: Planes, terms: Floats, adjusted: Pixels) -> None:
+    """A row at a time, in passes that are simple enough for SIMD. A pass that no mask asks for is left out."""
+    width = pixels.shape[1]
+    sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
+    has_contrast, has_saturation = terms[:, _SLOPE].any(), terms[:, _COLOURFULNESS].any()
+    has_balance = (terms[:, _RED] != terms[:, _GREEN]).any() or (terms[:, _BLUE] != terms[:, _GREEN]).any()
+    for y in range(rows.start, rows.stop):
+        for term in range(_TERMS):
+            if terms[:, term].any() or term <= _BLUE:
+                _weigh(masks, y, terms[:, term], sums[term])
+        source, target = pixels[y].reshape(-1), adjusted[y].reshape(-1)
+        for x in range(width):
+            row[0, x], row[1, x], row[2, x] = source[3 * x], source[3 * x + 1], source[3 * x + 2]
+        if has_contrast:
+            _add_contrast(row, weights, sums)
+        for c in range(3 if has_balance else 1):
+            for x in range(width):
+                sums[c, x] = exp2(min(max(sums[c, x], -_MAX_STOPS), _MAX_STOPS))
+        for c in range(3):
+            gains = sums[c if has_balance else 0]
+            for x in range(width):
+                row[c, x] *= gains[x]
+        if has_saturation:
+            _saturate(row, weights, sums[_COLOURFULNESS])
+        for x in range(width):
+            target[3 * x], target[3 * x + 1], target[3 * x + 2] = row[0, x], row[1, x], row[2, x]
+
+
+@kernel
+def _weigh(masks: Planes, y: int, amounts: Floats, total: Floats) -> None:
+    total[:] = 0
+    for k, amount in enumerate(amounts):
+        if amount != 0:
+            mask = masks[k, y]
+            for x in range(len(total)):
+                total[x] += amount * mask[x]
+
+
+@kernel
+def _add_contrast(row: Floats, weights: Floats, sums: Floats) -> None:
+    """An S-curve in log luminance, whose gradient at the pivot is 1 + slope. It never reverses tones."""
+    red, green, blue = weights
+    stops = sums[_PIVOT]  # each pivot is needed once, so its place is reused
+    for x in range(len(stops)):
+        luminance = max(red * row[0, x] + green * row[1, x] + blue * row[2, x], _DARKEST)
+        distance = log2(luminance) - stops[x] / max(sums[_PIVOT_WEIGHT, x], _DARKEST)
+        spans = distance / _CONTRAST_SPAN
+        stops[x] = max(sums[_SLOPE, x], _FLATTEST) * distance / np.sqrt(_ONE + spans * spans)
+    for c in range(3):
+        for x in range(len(stops)):
+            sums[c, x] += stops[x]
+
+
+@kernel
+def _saturate(row: Floats, weights: Floats, amounts: Floats) -> None:
+    """Away from grey, but no further than the gamut's edge, where hue would turn."""
+    red, green, blue = weights
+    for x in range(len(amounts)):
+        grey = red * row[0, x] + green * row[1, x] + blue * row[2, x]
+        darkest = min(row[0, x], row[1, x], row[2, x])
+        room = max(darkest, np.float32(0)) / max(grey - darkest, _DARKEST)
+        amount = min(max(amounts[x], -_ONE), room)
+        for c in range(3):
+            row[c, x] += amount * (row[c, x] - grey)

@@ -1,0 +1,66 @@
+"""A painted mask inside an Edit: a selection, a scribble layer's colour, or what a lasso caught."""
+
+import zlib
+from functools import cached_property
+from typing import Annotated, Self
+
+import cv2
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from ..runtime.errors import ToneEngineError
+from ..runtime.limits import check_size
+from ..runtime.settings import Settings
+from .arrays import Plane
+from .tile import Tile
+
+_Edge = Annotated[int, msgspec.Meta(ge=1)]
+
+
+class Bitmap(Settings, frozen=True, dict=True):
+    """8-bit weights that are stretched over the whole photo, whatever its size."""
+
+    width: _Edge
+    height: _Edge
+    data: bytes  # rows from the top, through zlib; base64 in JSON
+
+    def __post_init__(self) -> None:
+        check_size(self.width, self.height)
+
+    @classmethod
+    def of(cls, weights: Plane | NDArray[np.bool_]) -> Self:
+        return cls.of_levels(np.rint(np.clip(np.asarray(weights, np.float32), 0, 1) * 255).astype(np.uint8))
+
+    @classmethod
+    def of_levels(cls, levels: NDArray[np.uint8]) -> Self:
+        return cls(levels.shape[1], levels.shape[0], zlib.compress(levels.tobytes(), 6))
+
+    def on(self, tile: Tile) -> Plane:
+        """The weights, 0 to 1, of the tile's pixels."""
+        levels, (height, width) = self.levels(), tile.photo.pixels.shape[:2]
+        scale_x, scale_y = self.width / tile.frame_width, self.height / tile.frame_height
+        if min(scale_x, scale_y) >= 1:
+            rows = slice(round(tile.top * scale_y), round((tile.top + height) * scale_y))
+            columns = slice(round(tile.left * scale_x), round((tile.left + width) * scale_x))
+            sampled = cv2.resize(levels[rows, columns], (width, height), interpolation=cv2.INTER_AREA)
+        else:
+            to_bitmap = tile.matrix_to(self.width, self.height)
+            flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+            sampled = cv2.warpAffine(levels, to_bitmap, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+        return sampled.astype(np.float32) / np.float32(255)
+
+    def levels(self) -> NDArray[np.uint8]:
+        """The stored values, unpacked on first use."""
+        return self._levels
+
+    @cached_property
+    def _levels(self) -> NDArray[np.uint8]:
+        count = self.width * self.height
+        try:
+            raw = zlib.decompressobj().decompress(self.data, count + 1)
+        except zlib.error as error:
+            raise ToneEngineError(f"a bitmap in the Edit is damaged ({error})") from None
+        if len(raw) != count:
+            raise ToneEngineError(f"a bitmap in the Edit does not hold {self.width} x {self.height} values")
+        return np.frombuffer(raw, np.uint8).reshape(self.height, self.width)

@@ -1,0 +1,56 @@
+"""Working through a large photo in strips, on every core and in little memory."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..runtime.threads import THREADS, new_pool
+from .photo import Photo, finite
+from .tile import Tile
+
+Result = TypeVar("Result")
+
+_STRIP_PIXELS = 400_000  # a few arrays of this size stay in a core's share of the cache
+_FILTER_ROUNDING = 4  # pixels, by which a filter may overrun its nominal margin
+
+
+class Strip(NamedTuple):
+    tile: Tile  # with its margins
+    core: slice  # the tile's rows without the margins
+    rows: slice  # where those lie in the photo
+
+
+def margin_in_pixels(margin: float, long_edge: int) -> int:
+    return math.ceil(margin * long_edge) + _FILTER_ROUNDING if margin else 0
+
+
+def tile_of(photo: Photo, rows: slice, columns: slice) -> Tile:
+    part = photo.cropped(rows, columns)
+    alpha = None if part.alpha is None else np.clip(finite(part.alpha), 0, 1)
+    safe = replace(part, pixels=finite(part.pixels), alpha=alpha)
+    return Tile(safe, columns.start, rows.start, photo.width, photo.height)
+
+
+def map_strips(photo: Photo, margin: float, work: Callable[[Strip], Result]) -> Iterator[tuple[slice, Result]]:
+    """Each strip's rows and ``work``'s result for it, from the top. Closing the iterator abandons the rest."""
+    spare = margin_in_pixels(margin, max(photo.width, photo.height))
+    height = max(_STRIP_PIXELS // photo.width, 3 * spare, 1)
+
+    def worked(top: int) -> tuple[slice, Result]:
+        bottom, first = min(top + height, photo.height), max(top - spare, 0)
+        tile = tile_of(photo, slice(first, bottom + spare), slice(0, photo.width))
+        return slice(top, bottom), work(Strip(tile, slice(top - first, bottom - first), slice(top, bottom)))
+
+    with new_pool() as pool:
+        started: deque[Future[tuple[slice, Result]]] = deque()
+        for top in range(0, photo.height, height):
+            started.append(pool.submit(worked, top))
+            if len(started) > THREADS:
+                yield started.popleft().result()
+        for future in started:
+            yield future.result()

@@ -1,0 +1,1 @@
+"""What a photo shows: its subject, sky and faces."""

@@ -1,0 +1,23 @@
+"""From a detector's rough guess to a mask that can take two stops: even inside, and changing only at edges."""
+
+import cv2
+import numpy as np
+
+from ..image.arrays import Floats, Pixels, Plane
+
+EDGE_CONTRAST = 8.0  # in 8-bit sRGB steps: smoothing crosses smaller differences between neighbours
+
+
+def resized(values: Floats, height: int, width: int) -> Floats:
+    shrinking = height * width < values.shape[0] * values.shape[1]
+    interpolation = cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
+    return np.asarray(cv2.resize(values, (width, height), interpolation=interpolation), np.float32)
+
+
+def smoothed_along_edges(mask: Plane, encoded: Pixels, reach: float) -> Plane:
+    """At the picture's size. Even areas spread values over ``reach``, a share of the long edge (Min et al. 2014)."""
+    height, width = encoded.shape[:2]
+    guide = np.rint(encoded * 255).astype(np.uint8)
+    smoothness = (reach * max(height, width)) ** 2
+    smooth = cv2.ximgproc.fastGlobalSmootherFilter(guide, resized(mask, height, width), smoothness, EDGE_CONTRAST)
+    return np.asarray(smooth, np.float32)

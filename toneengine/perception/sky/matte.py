@@ -1,0 +1,71 @@
+"""The sky's outline pixel by pixel, and the gaps between branches, which are finer than any superpixel."""
+
+import cv2
+import numpy as np
+
+from ...image.arrays import Floats, Pixels, Plane, ramp
+from ..outline import resized
+
+GRID_EDGE = 48  # local colours are kept on a grid this fine
+BAND = 0.035  # of the long edge: how far from the rough outline colours alone decide
+GAP_REACH = 0.1  # of the long edge: how far from open sky gaps are looked for
+GAP_WIDTH = 0.03  # of the long edge: anything wider was the classifier's to judge
+TOLERANCE = 7.0  # CIELAB distance from the nearby sky's colour, beyond that sky's own variation
+
+
+def matte(rough: Plane, encoded: Pixels) -> Plane:
+    """Where each pixel's colour lies between that of the nearby land and that of the nearby sky."""
+    lab = np.asarray(cv2.cvtColor(encoded, cv2.COLOR_RGB2Lab), np.float32)
+    band = _square(BAND, rough)
+    open_sky = np.asarray(cv2.erode(ramp(rough, 0.7, 1), _square(BAND / 4, rough)), np.float32)
+    sky_colour, sky_variance = _nearby_colour(lab, open_sky + 1e-3 * rough**4)
+    offsets = lab - sky_colour
+    skylike = np.exp(-_dot(offsets, offsets) / (2 * (TOLERANCE**2 + np.minimum(sky_variance, TOLERANCE**2))))
+    land_colour, _ = _nearby_colour(lab, (1 - rough) ** 4 * (1.02 - skylike))
+
+    span = land_colour - sky_colour
+    separation = _dot(span, span)
+    coverage = 1 - ramp(_dot(offsets, span) / (separation + 1), 0.1, 0.8)
+    telling = ramp(separation / (sky_variance + 16), 3, 12)
+
+    # Colour may take sky away only beside the outline, and may add it only where it is very like the sky's.
+    near_land, near_sky = (cv2.blur(cv2.dilate(side, band), band.shape) for side in (1 - rough, rough))
+    removed = rough * telling * near_land * (1 - coverage)
+    close_match = ramp(np.asarray(cv2.dilate(skylike, np.ones((3, 3))), np.float32), 0.1, 0.6)
+    added = (1 - rough) * telling * coverage * close_match * np.maximum(near_sky, _among_branches(rough, skylike))
+    return rough - removed + added
+
+
+def _among_branches(rough: Plane, skylike: Plane) -> Plane:
+    """Near open sky, above its lowest point, and not in a broad patch of the sky's colour such as snow or a wall."""
+    distance = cv2.distanceTransform((rough < 0.5).view(np.uint8), cv2.DIST_L2, 3) / max(rough.shape)
+    near = 1 - ramp(np.asarray(distance, np.float32), GAP_REACH, 2 * GAP_REACH)
+    above_horizon = np.maximum.accumulate(ramp(rough.mean(axis=1), 0, 0.04)[::-1])[::-1]
+    gap = _square(GAP_WIDTH, rough)
+    broad = cv2.blur(cv2.dilate(cv2.erode(skylike * (1 - rough), gap), _square(3 * GAP_WIDTH, rough)), gap.shape)
+    return near * above_horizon[:, None] * (1 - ramp(np.asarray(broad, np.float32), 0.05, 0.3))
+
+
+def _nearby_colour(lab: Pixels, weights: Plane) -> tuple[Pixels, Plane]:
+    """The weighted mean and variance of the colours around each pixel, from further off where there are none."""
+    height, width = weights.shape
+    grid = [max(1, round(edge * GRID_EDGE / max(height, width))) for edge in (height, width)]
+    moments = resized(np.dstack([lab, _dot(lab, lab)]) * weights[..., None], *grid)
+    totals = resized(weights, *grid)
+    means = resized(_spread(moments) / (_spread(totals)[..., None] + 1e-20), height, width)
+    colour = np.ascontiguousarray(means[..., :3])
+    return colour, np.maximum(means[..., 3] - _dot(colour, colour), 0)
+
+
+def _spread(cells: Floats) -> Floats:
+    """Blurred with a long tail, so that the nearest cells count most and none is out of reach."""
+    blurs = [cv2.GaussianBlur(cells, (0, 0), 3**step, borderType=cv2.BORDER_CONSTANT) / 30**step for step in range(4)]
+    return np.sum(blurs, axis=0)
+
+
+def _dot(first: Pixels, second: Pixels) -> Plane:
+    return np.einsum("ijk,ijk->ij", first, second)
+
+
+def _square(width: float, plane: Plane) -> Floats:
+    return np.ones((2 * round(width * max(plane.shape) / 2) + 1,) * 2, np.float32)

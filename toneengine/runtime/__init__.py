@@ -1,0 +1,1 @@
+"""Compiling, threads, caching, and how settings and errors are declared. Nothing here knows of photos."""

@@ -1,0 +1,102 @@
+"""The geometry that all brushes share: a line of points with pressure, and the pixels that it covers."""
+
+import math
+from typing import Annotated, TypeAlias
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Plane
+from ..image.bitmap import Bitmap
+from ..image.tile import Box, Tile
+from ..runtime.compiled import kernel
+from ..runtime.limits import MAX_NAME, MAX_POINTS
+from ..runtime.settings import Settings, slider
+
+Coordinate: TypeAlias = Annotated[float, msgspec.Meta(ge=-100, le=100)]  # a stroke may run off the photo
+Point: TypeAlias = Annotated[tuple[Coordinate, ...], msgspec.Meta(min_length=2, max_length=3)]
+Radius: TypeAlias = Annotated[
+    float,
+    slider(
+        "Size",
+        0.001,
+        0.25,
+        "%",
+        "The brush's radius, as a part of the photo's long edge",
+        step=0.1,
+        limits=(0, 2),
+        scale=100,
+        logarithmic=True,
+    ),
+]
+
+_THINNEST = 0.75  # pixels: a stroke this thin still covers the centre of some pixel all along its way
+
+
+class Stroke(Settings, frozen=True):
+    """Points are (x, y) or (x, y, pressure), as fractions of the width, the height and full pressure.
+
+    A stroke that was painted in the editor's own layer has a ``bitmap`` instead.
+    """
+
+    points: Annotated[tuple[Point, ...], msgspec.Meta(max_length=MAX_POINTS)] = ()
+    radius: Radius = 0.015
+    bitmap: Bitmap | None = None
+    # Which of the document's paths or scribble colours it came from, so that reading them again replaces it.
+    source: Annotated[str, msgspec.Meta(max_length=MAX_NAME)] = ""
+
+    def __post_init__(self) -> None:
+        if any(len(point) == 3 and not 0 <= point[2] <= 1 for point in self.points):
+            raise ValueError("a point's third number is its pressure, from 0 to 1")
+
+    def path_on(self, tile: Tile) -> NDArray[np.float64]:
+        """N x 3: column, row and pressure, where the centre of the tile's first pixel is (0, 0)."""
+        points = np.array([(*point, 1.0)[:3] for point in self.points], dtype=np.float64).reshape(-1, 3)
+        return points * (tile.frame_width, tile.frame_height, 1) - (tile.left + 0.5, tile.top + 0.5, 0)
+
+    def coverage(self, tile: Tile, hardness: float = 1.0) -> Plane:
+        """How much paint each pixel gets: the pressure, falling to 0 from ``hardness`` of the radius outwards."""
+        if self.bitmap is not None:
+            return self.bitmap.on(tile)
+        paint = np.zeros(tile.photo.pixels.shape[:2], np.float32)
+        draw_path(paint, self.path_on(tile), self._radius_on(tile), hardness)
+        return paint
+
+    def box_on(self, tile: Tile) -> Box | None:
+        """The part of the tile outside which the stroke leaves no paint; None if it misses the tile."""
+        size = np.array([tile.photo.width, tile.photo.height])
+        if self.bitmap is not None:
+            return slice(0, size[1]), slice(0, size[0])
+        ends = self.path_on(tile)[:, :2]
+        starts, reach = np.concatenate([ends[:1], ends[:-1]]), self._radius_on(tile) + 1
+        firsts = np.maximum(np.minimum(starts, ends) - reach, 0).astype(int)
+        stops = np.minimum(np.maximum(starts, ends) + reach + 1, size).astype(int)
+        touching = (firsts < stops).all(axis=1)
+        if not touching.any():
+            return None
+        (left, top), (right, bottom) = firsts[touching].min(axis=0).tolist(), stops[touching].max(axis=0).tolist()
+        return slice(top, bottom), slice(left, right)
+
+    def _radius_on(self, tile: Tile) -> float:
+        return max(self.radius * tile.long_edge, _THINNEST)
+
+
+@kernel
+def draw_path(paint: Plane, path: NDArray[np.float64], radius: float, hardness: float) -> None:
+    """Raise ``paint`` to the coverage of a round brush that is moved along the path."""
+    height, width = paint.shape
+    outer = radius + 0.5
+    fade = max(outer * (1 - hardness), 1.0)
+    for end in range(len(path)):
+        x0, y0, pressure0 = path[max(end - 1, 0)]
+        x1, y1, pressure1 = path[end]
+        dx, dy = x1 - x0, y1 - y0
+        squared_length = max(dx * dx + dy * dy, 1e-12)
+        for y in range(max(int(min(y0, y1) - outer), 0), min(int(max(y0, y1) + outer) + 1, height)):
+            for x in range(max(int(min(x0, x1) - outer), 0), min(int(max(x0, x1) + outer) + 1, width)):
+                along = min(max(((x - x0) * dx + (y - y0) * dy) / squared_length, 0.0), 1.0)
+                distance = math.sqrt((x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2)
+                depth = min(max((outer - distance) / fade, 0.0), 1.0)
+                pressure = pressure0 + along * (pressure1 - pressure0)
+                paint[y, x] = max(paint[y, x], pressure * depth * depth * (3 - 2 * depth))

@@ -1,0 +1,1 @@
+"""The tools, one folder each. None imports another, and ``Edit`` lists them."""

@@ -1,0 +1,126 @@
+"""The contrast tool's settings, and the curve of lightness that each stands for."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+import msgspec
+import numpy as np
+
+from ...image.arrays import Floats
+from ...image.colour import lightness, luminance_of_lightness
+from ...image.curves import WarpCurve
+from ...runtime.limits import MAX_NAME, MAX_STROKES
+from ...runtime.settings import Settings, slider, toggle
+from ...selection.strokes import Radius, Stroke
+
+TONES = ("low", "midtone", "new_midtone", "high")
+WHITE = 100.0  # L*
+
+_Slope: TypeAlias = Annotated[
+    float, slider("Contrast", -100, 100, "%", "The curve's slope at the mid-tone, from a quarter to four times")
+]
+_MOST_KEY_TONES = 32
+
+
+class BrushStroke(Stroke, frozen=True):
+    """A stroke together with its brush. Tones are L*."""
+
+    radius: Radius = 0.05
+    brush: Literal["contrast", "dodge", "burn", "eraser"] = "contrast"
+    low: Annotated[float, slider("Low tone", 0, 100, "L*", "Darker tones are left as they are")] = 0.0
+    midtone: Annotated[float, slider("Mid-tone", 0, 100, "L*", "The tone whose contrast changes most")] = 50.0
+    new_midtone: Annotated[float, slider("Becomes", 0, 100, "L*", "What the mid-tone is turned into")] = 50.0
+    high: Annotated[float, slider("High tone", 0, 100, "L*", "Lighter tones are left as they are")] = 100.0
+    contrast: _Slope = 40.0
+    stops: Annotated[float, slider("Amount", 0, 4, "stops", "How far to lighten or darken", step=0.05)] = 0.5
+    hardness: Annotated[float, slider("Hardness", 0, 100, "%", "How much of the brush is at full strength")] = 30.0
+    opacity: Annotated[float, slider("Opacity", 0, 100, "%", "How much of the change one stroke makes")] = 100.0
+    cumulative: Annotated[bool, toggle("Build up", "Add to earlier strokes of this brush where they overlap")] = False
+    within_edges: Annotated[
+        bool, toggle("Stay within edges", "Paint only the thing that the middle of the brush is on")
+    ] = False
+    region: Annotated[str, msgspec.Meta(max_length=MAX_NAME)] | None = None  # the name of one, to stay inside
+    visible: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.low < self.midtone < self.high and self.low < self.new_midtone < self.high):
+            raise ValueError("midtone and new_midtone must lie between low and high")
+
+    @property
+    def transformation(self) -> tuple[object, ...]:
+        """Equal for strokes that do the same to a tone."""
+        if self.brush == "contrast":
+            return self.low, self.midtone, self.new_midtone, self.high, self.contrast
+        return self.brush, self.stops
+
+    def warped(self, tones: Floats) -> Floats:
+        """What full paint makes of each L*."""
+        if self.brush == "contrast":
+            inputs, outputs = (self.low, self.midtone, self.high), (self.low, self.new_midtone, self.high)
+            return WarpCurve(inputs, outputs, (1, _slope(self.contrast), 1))(tones)
+        if self.brush == "eraser" or not self.stops:
+            return tones
+        luminance, gain = luminance_of_lightness(tones), 2**self.stops
+        if self.brush == "burn":
+            return lightness(luminance / gain)
+        # Dodging levels off towards white, so that it never clips.
+        dodged = lightness(luminance * gain / (1 + (gain - 1) * np.clip(luminance, 0, 1)))
+        return np.where(tones < WHITE, dodged, tones)
+
+    def with_tone(self, name: str, tone: float) -> Self:
+        """One of ``TONES`` moved, pushing the others out of its way. The mid-tone takes its output along."""
+        tones = {each: getattr(self, each) for each in TONES} | {name: tone}
+        if name == "midtone":
+            tones["new_midtone"] += tone - self.midtone
+        low, high = min(tones["low"], WHITE - 2), max(tones["high"], 2)
+        if name == "low":
+            high = max(high, low + 2)
+        elif name == "high":
+            low = min(low, high - 2)
+        else:
+            low, high = max(min(low, tone - 1), 0), min(max(high, tone + 1), WHITE)
+        inner = {each: min(max(tones[each], low + 0.5), high - 0.5) for each in ("midtone", "new_midtone")}
+        return self.but(low=low, high=high, **inner)
+
+    def aimed_at(self, tone: float) -> Self:
+        """The same curve about another mid-tone: the other tones are stretched along, between black and white."""
+        tone = min(max(tone, 5.0), WHITE - 5)  # nearer an end, the others would be crushed together for good
+        old, new = (0, self.midtone, WHITE), (0, tone, WHITE)
+        stretched = {name: round(float(np.interp(getattr(self, name), old, new)), 2) for name in TONES}
+        aimed = self
+        for name in ("low", "high", "midtone", "new_midtone"):  # one by one, which keeps them apart
+            aimed = aimed.with_tone(name, stretched[name])
+        return aimed
+
+
+class KeyTone(Settings, frozen=True):
+    """A tone whose contrast is changed all over the photo (section 2)."""
+
+    tone: Annotated[float, slider("Tone", 1, 99, "L*", "The tone whose contrast changes")] = 50.0
+    contrast: _Slope = 0.0
+
+
+class Brushwork(Settings, frozen=True):
+    """The key tones act first, then the strokes in their order."""
+
+    key_tones: Annotated[tuple[KeyTone, ...], msgspec.Meta(max_length=_MOST_KEY_TONES)] = ()
+    strokes: Annotated[tuple[BrushStroke, ...], msgspec.Meta(max_length=MAX_STROKES)] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.key_tones or self.strokes)
+
+    @property
+    def has_room_for_a_tone(self) -> bool:
+        return len(self.key_tones) < _MOST_KEY_TONES
+
+
+def global_curve(key_tones: tuple[KeyTone, ...]) -> WarpCurve:
+    """Black, white and every key tone stay where they are; only the slopes between them change."""
+    points = sorted([(0.0, 1.0), *((key.tone, _slope(key.contrast)) for key in key_tones), (WHITE, 1.0)])
+    tones, slopes = zip(*points, strict=True)
+    return WarpCurve(tones, tones, slopes)
+
+
+def _slope(percent: float) -> float:
+    return float(4 ** (percent / 100))

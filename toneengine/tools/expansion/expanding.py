@@ -1,0 +1,101 @@
+"""Expansion itself: a curve of luminance for the background and one for the subject (section 4.2)."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...image.adjustments import Adjustment, adjust
+from ...image.arrays import Floats, Pixels, Plane
+from ...image.tile import Effect, Tile
+from ...propagation import Maps
+from ...runtime.compiled import kernel
+from ...runtime.threads import for_rows
+from . import banding
+from .settings import Expansion
+from .zones import REFERENCE_WHITE, ZoneCurve
+
+_TABLE = np.linspace(0, 1, 4097) ** 2  # the luminances at which curves are sampled; finest in the shadows
+_CALM_FROM, _CALM_WHITE = 0.5, 1.5  # in reference whites: a large area is left alone up to one, and ends at the other
+_ZERO, _ONE = np.float32(0), np.float32(1)
+
+# For each tile, the last pixels that came, with their luminance as it is and debanded: no slider here changes those.
+_TONES: WeakKeyDictionary[Tile, tuple[Pixels, Plane, Plane]] = WeakKeyDictionary()
+
+
+class Expanding(Effect):
+    """``large`` is the map of ``glare.largeness``, and ``subject`` one of some masks."""
+
+    def __init__(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None) -> None:
+        self._settings, self._large, self._subject = settings, large, subject
+        self.margin = banding.MARGIN if settings.deband else 0.0
+        span = (settings.peak - settings.black) / REFERENCE_WHITE
+        curves = [span * ZoneCurve.of(settings, subject=is_subject)(_TABLE) for is_subject in (False, True)]
+        forms = [(curve, _calmed(curve, settings.restraint / 100)) for curve in curves]
+        self._tables = np.array(np.transpose(forms), np.float32, order="C")
+        self._black = np.float32(settings.black / REFERENCE_WHITE)
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        settings, space = self._settings, tile.photo.space
+        luminance, tones = _debanded(pixels, tile) if settings.deband else (space.luminance(pixels),) * 2
+        nowhere = np.zeros(luminance.shape, np.float32)
+        large = nowhere if self._large is None else self._large.on(tile)[0]
+        subject = nowhere if self._subject is None else self._subject[0].on(tile)[self._subject[1]]
+        if settings.saturation:
+            pixels = adjust(pixels, space, (nowhere + 1)[None], [Adjustment(saturation=settings.saturation)])
+        expanded = np.empty_like(pixels)
+        arrays = pixels, luminance, tones, large, subject, expanded
+        for_rows(pixels.shape, lambda rows: _expand(self._tables, self._black, *(each[rows] for each in arrays)))
+        return expanded
+
+
+def _debanded(pixels: Pixels, tile: Tile) -> tuple[Plane, Plane]:
+    if tile not in _TONES or _TONES[tile][0] is not pixels:
+        luminance = tile.photo.space.luminance(pixels)
+        _TONES[tile] = pixels, luminance, banding.debanded(luminance, tile.long_edge, tile.photo.alpha)
+    return _TONES[tile][1:]
+
+
+def _calmed(curve: Floats, restraint: float) -> Floats:
+    """The curve with a shoulder that brings its end down. The two agree in the mid-tones, so no halo can form there."""
+    excess, room = np.maximum(curve - _CALM_FROM, 0), _CALM_WHITE - _CALM_FROM
+    compression = 1 + excess * max(1 / room - 1 / excess[-1], 0)
+    return curve + restraint * (excess / compression - excess)
+
+
+@kernel
+def _look_up(tables: Floats, k: int, along: float, curve: int, calm: float) -> float:
+    """Between two steps of a curve, and between its full and its calmed form."""
+    below = tables[k, 0, curve] + calm * (tables[k, 1, curve] - tables[k, 0, curve])
+    above = tables[k + 1, 0, curve] + calm * (tables[k + 1, 1, curve] - tables[k + 1, 0, curve])
+    return below + along * (above - below)
+
+
+@kernel
+def _expand(
+    tables: Floats,
+    black: np.float32,
+    pixels: Pixels,
+    luminance: Plane,
+    tones: Plane,
+    large: Plane,
+    subject: Plane,
+    expanded: Pixels,
+) -> None:
+    """Scale each colour to the luminance that its tone is given, which keeps its chromaticity."""
+    width, last = luminance.shape[1], len(tables) - 1
+    steps, alongs = np.empty(width, np.uint32), np.empty(width, np.float32)
+    for y in range(len(luminance)):
+        for x in range(width):  # apart from the look-ups, so that it can use SIMD
+            squared = min(max(tones[y, x], _ZERO), _ONE) * np.float32(last * last)
+            below = min(np.floor(np.sqrt(squared)), np.float32(last - 1))
+            steps[x], alongs[x] = below, (squared - below * below) / (below + below + _ONE)  # linear, as the curve is
+        for x in range(width):
+            k, along, calm = steps[x], alongs[x], large[y, x]
+            wanted = _look_up(tables, k, along, 0, calm)
+            if subject[y, x]:
+                wanted += subject[y, x] * (_look_up(tables, k, along, 1, calm) - wanted)
+            if luminance[y, x] > 1:  # light that was measured needs no guess, and no restraint
+                wanted = max(wanted, min(luminance[y, x], tables[last, 0, 0]))
+            gain = wanted / luminance[y, x] if luminance[y, x] > 0 else _ZERO
+            for c in range(3):
+                expanded[y, x, c] = black + gain * pixels[y, x, c]

@@ -1,0 +1,59 @@
+"""A photo as the analysis sees it: small, encoded, and without what cannot be seen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...image.arrays import Floats, Pixels, Plane, brightest_channel
+
+LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114], np.float32)  # the Y of YIQ
+
+_BLANK_WINDOW = 7  # pixels
+_BLANK_SPREAD = 0.8 / 255  # a standard deviation that rounding and noise alone can give
+_BLANK_BREADTH = 21  # pixels; narrower gaps are just the depths of a shadow
+_BLANK_TONE = 0.1  # of the brightest tone
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    encoded: Pixels  # 0 to 1
+    visibility: Plane  # how much each pixel counts; never all zero
+
+    @cached_property
+    def luma(self) -> Plane:
+        return np.clip(self.encoded @ LUMA_WEIGHTS, 0, 1)
+
+    @cached_property
+    def highest(self) -> Plane:
+        """Each pixel's highest channel."""
+        return brightest_channel(self.encoded)
+
+    @cached_property
+    def content(self) -> Plane:
+        """Visibility without the blank blacks: a silhouette, a night sky or a backdrop has nothing to bring out."""
+        window = _BLANK_WINDOW, _BLANK_WINDOW
+        variance = cv2.blur(self.luma**2, window) - cv2.blur(self.luma, window) ** 2
+        dark = self.luma <= _BLANK_TONE * self.quantiles(self.luma, 0.999)
+        flat = (dark & (variance < _BLANK_SPREAD**2)).astype(np.uint8)
+        cores = cv2.erode(flat, np.ones((_BLANK_BREADTH,) * 2, np.uint8))
+        up_to_its_outline = dark & (cv2.dilate(cores, np.ones((2 * _BLANK_BREADTH + 1,) * 2, np.uint8)) > 0)
+        content = self.visibility * ~up_to_its_outline
+        return content if content.any() else self.visibility
+
+    @cached_property
+    def centre(self) -> Plane:
+        """Visibility that fades towards the frame's edges, and never quite to nothing."""
+        return self.visibility * np.outer(*(np.hanning(edge + 2)[1:-1].astype(np.float32) for edge in self.luma.shape))
+
+    def mean(self, plane: NDArray[np.floating | np.bool_], weights: Plane | None = None) -> float:
+        weights = self.visibility if weights is None else weights
+        return float((plane * weights).sum() / max(weights.sum(), 1e-12))
+
+    def quantiles(self, tones: Plane, shares: ArrayLike, weights: Plane | None = None) -> Floats:
+        """The tones below which these shares of the visible photo lie, to 12 bits."""
+        levels = np.rint(tones.ravel() * 4095).astype(np.intp)
+        below = np.bincount(levels, (self.visibility if weights is None else weights).ravel()).cumsum()
+        return np.asarray(np.searchsorted(below, np.multiply(shares, below[-1])) / 4095, np.float32)

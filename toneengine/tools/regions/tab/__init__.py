@@ -1,0 +1,3 @@
+from .tab import RegionsTab
+
+__all__ = ["RegionsTab"]

@@ -1,0 +1,22 @@
+"""Ready-made regions. They hold no strokes, so they fit any photo."""
+
+from ....selection import LinearGradient, LuminanceRange, RadialGradient, Sky, Subject
+from .. import Region
+
+_REGIONS = (
+    Region(name="Brighter subject", shapes=(Subject(),), exposure=0.8, contrast=10),
+    Region(name="Dramatic sky", shapes=(Sky(),), exposure=-0.6, contrast=40, saturation=15),
+    Region(
+        name="Warm foreground",
+        shapes=(LinearGradient(start=(0.5, 0.8), end=(0.5, 0.3)), Sky(combine="subtract")),
+        exposure=0.3,
+        temperature=35,
+    ),
+    Region(name="Mixed lighting", light=True),
+    Region(name="Blurred background", shapes=(Subject(),), invert=True, blur=45),
+    Region(name="Open shadows", shapes=(LuminanceRange(low=0, high=12, feather=50),), exposure=0.8),
+    Region(
+        name="Vignette", shapes=(RadialGradient(end=(1.15, 0.5), feather=75, aspect=75),), invert=True, exposure=-0.9
+    ),
+)
+PRESETS = {region.name: region for region in _REGIONS}

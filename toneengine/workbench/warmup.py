@@ -1,0 +1,49 @@
+"""Run every tool once, so that all kernels are compiled and cached at install time rather than under a user's pen."""
+
+import numpy as np
+
+from ..edit import Edit
+from ..selection import Propagation, Scribble, Sky, Subject
+from ..tools.contrast import BrushStroke, Brushwork, KeyTone
+from ..tools.expansion import Expansion
+from ..tools.exposure import AutoExposure
+from ..tools.regions import Region
+from ..tools.tonemap import ToneMapping, Zone
+from . import requests
+from .bench import Workbench
+from .pixel_format import Depth, PixelFormat, quantised
+
+_WIDTH, _HEIGHT = 720, 480  # larger than the working size, so that masks are enlarged
+_LINE = ((0.2, 0.2), (0.6, 0.3))
+
+_REGIONS = (
+    Region(strokes=(Scribble(_LINE), Scribble(((0.5, 0.9),), brush="protect")), exposure=-1, contrast=20, similar=True),
+    Region(name="Found", shapes=(Subject(), Sky(), Subject(method="cuts"), Subject(method="crf")), blur=9, sharpen=9),
+)
+_EDITS: dict[Depth, Edit] = {
+    "u8": Edit(
+        auto=AutoExposure(exposure=3, shadows=30),
+        regions=_REGIONS,
+        contrast=Brushwork((KeyTone(40, 20),), (BrushStroke(_LINE, within_edges=True),)),
+        expansion=Expansion(),
+    ),
+    "u16": Edit(auto=AutoExposure(method="paper"), regions=_REGIONS[:1], propagation=Propagation(colour_aware=False)),
+    "f32": Edit(tonemap=ToneMapping(zones=(Zone(0, contrast=10),))),
+}
+
+
+def warm_up() -> None:
+    y, x = np.mgrid[0 : 1 : _HEIGHT * 1j, 0 : 1 : _WIDTH * 1j]
+    disc = np.hypot(x - 0.5, y - 0.6) < 0.2
+    scene = np.dstack([0.2 + 0.5 * disc, 0.3 + 0.2 * x, np.where(y < 0.4, 0.9, 0.1)]).astype(np.float32)
+    for depth, edit in _EDITS.items():
+        bench = Workbench()
+        opening = requests.Open(_WIDTH, _HEIGHT, PixelFormat("RGB", depth), edit.to_json())
+        list(bench.handle(opening, quantised(scene, depth).tobytes()))
+        list(bench.handle(requests.Resize(300, 200)))
+        list(bench.view(handled=2))
+        list(bench.handle(requests.Apply()))
+
+
+if __name__ == "__main__":
+    warm_up()

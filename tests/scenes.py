@@ -1,9 +1,11 @@
 """Photos for the tests: scenes with a known answer, and those bundled with scikit-image."""
 
+import cv2
 import numpy as np
 from skimage import data
 
 from toneengine.image.colour import decode_srgb
+from toneengine.image.motion import Motion
 from toneengine.image.photo import Photo
 
 
@@ -43,3 +45,32 @@ def awkward():
 def delta_e(a, b):
     """CIE76 colour difference of each pixel."""
     return np.linalg.norm(a.space.lab(a.pixels) - b.space.lab(b.pixels), axis=2)
+
+
+# By name: the angle, the factors across and down, and the new frame's left, top, width and height in the old one's.
+MOTIONS = {
+    "crop": (0, (1, 1), (0.3, 0.2, 0.6, 0.65)),
+    "flip": (0, (-1, 1), (0, 0, 1, 1)),
+    "quarter turn": (90, (1, 1), (1 / 6, -1 / 4, 2 / 3, 3 / 2)),
+    "straightened": (3, (1, 1), (0.06, 0.08, 0.88, 0.84)),
+    "turned and flipped": (37, (1, -1), (-0.1, -0.35, 1.2, 1.7)),
+    "smaller": (0, (0.7, 0.7), (0.15, 0.15, 0.7, 0.7)),
+    "cropped and larger": (0, (1.5, 1.5), (0.1, -0.1, 0.9, 1.1)),
+    "stretched": (0, (1.3, 1), (-0.15, 0, 1.3, 1)),
+    "canvas": (0, (1, 1), (-0.3, -0.1, 1.4, 1.3)),
+}
+
+
+def motion(name, photo):
+    angle, factors, box = MOTIONS[name]
+    size = np.array([photo.width, photo.height])
+    linear = np.diag(factors) @ cv2.getRotationMatrix2D((0, 0), angle, 1)[:, :2].round(12)
+    corner, new = np.rint(np.reshape(box, (2, 2)) * size).astype(int)
+    matrix = np.vstack([np.column_stack([linear, size / 2 - linear @ size / 2 - corner]), (0, 0, 1)])
+    return Motion(matrix, tuple(size.tolist()), tuple(new.tolist()))
+
+
+def moved(photo, motion):
+    """As an editor leaves it: transparent beyond the old frame."""
+    pixels = np.dstack([motion.warped(photo.pixels[..., c].copy(), motion.new, is_mask=False) for c in range(3)])
+    return Photo(pixels, alpha=motion.warped(np.ones_like(photo.luminance), motion.new, is_mask=True))

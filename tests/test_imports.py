@@ -9,20 +9,24 @@ from pathlib import Path
 import pytest
 
 import toneengine
+import toneengine.edit
 
 ROOT = Path(__file__).parents[1]
-# A module may import from earlier lines and from its own package. Modules that are not listed are the foundation.
+# A module may import from earlier lines and from its own package. A tool's tab counts as a part of the workbench.
 LAYERS = (
-    {"adjustments", "detail"},
+    {"runtime"},
+    {"image"},
     {"propagation"},
+    {"perception"},
     {"selection"},
-    {"regions", "contrast", "exposure", "tonemap", "expansion", "files"},
+    {"tools"},
     {"edit"},
-    {"renderer"},
+    {"renderer", "files"},
     {"batch"},
     {"workbench", "cli"},
-    {"warmup", "__init__", "__main__"},
+    {"__init__", "__main__"},
 )
+TOOLS = {path.parent.name for path in ROOT.glob("toneengine/tools/*/tool.py")}
 TOOLKITS = {
     "common": set(),
     "gimp": {"gi", "toneengine_gimp"},
@@ -41,18 +45,35 @@ def imports_of(path):
 
 
 def layer_of(name):
-    return next((number for number, names in enumerate(LAYERS, 1) if name in names), 0)
+    return next((number for number, names in enumerate(LAYERS) if name in names), -1)
 
 
-def test_the_engines_imports_point_one_way():
+def part_of(module):
+    """For a module's name without "toneengine": its layer's package, and the tool that it belongs to."""
+    tool = module[1] if module[0] == "tools" and module[1] in TOOLS else None
+    return "workbench" if tool and module[2:3] == ["tab"] else module[0], tool
+
+
+def test_the_engines_imports_point_one_way_and_no_tool_imports_another():
     faults = []
     for path in (ROOT / "toneengine").rglob("*.py"):
-        own = path.relative_to(ROOT / "toneengine").parts[0].removesuffix(".py")
+        own, own_tool = part_of(list(path.relative_to(ROOT / "toneengine").with_suffix("").parts))
+        assert layer_of(own) >= 0, path
         for top, *rest in imports_of(path):
-            is_upwards = top == "toneengine" and rest[0] != own and layer_of(rest[0]) >= max(layer_of(own), 1)
-            if top in ("plugin", "gi", "krita", "tests") or (is_upwards and own != "__main__"):
+            other, tool = part_of(rest) if top == "toneengine" else (own, None)
+            is_upwards = other != own and layer_of(other) >= layer_of(own)
+            if (
+                top in ("plugin", "gi", "krita", "tests", "training")
+                or is_upwards
+                or (own_tool and tool not in (None, own_tool))
+            ):
                 faults.append((path.relative_to(ROOT), top, *rest))
     assert not faults
+
+
+def test_the_renderer_knows_no_tool():
+    assert len(TOOLS) == len(toneengine.edit.TOOLS)
+    assert not TOOLS & {part for module in imports_of(ROOT / "toneengine/renderer.py") for part in module}
 
 
 @pytest.mark.parametrize("adapter", TOOLKITS)

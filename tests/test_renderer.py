@@ -108,7 +108,7 @@ def test_a_lasso_is_judged_on_what_the_regions_before_it_made():
     photo = scenes.step_edge(left=0.4, right=0.1)
     lasso = Region((Scribble(((0.2, 0.2), (0.8, 0.2), (0.8, 0.8), (0.2, 0.8)), brush="overexposed"),), name="Lasso")
     for stops, is_caught in ((0, False), (1.5, True)):
-        pinned = Renderer(photo).pinned(Edit(regions=(Region(LEFT, exposure=stops), lasso)))
+        pinned = Renderer(photo).completed(Edit(regions=(Region(LEFT, exposure=stops), lasso)))
         caught = pinned.regions[1].strokes[0].bitmap.levels()
         assert caught[100, 100] == 255 * is_caught
         assert not caught[:, 150:].any()

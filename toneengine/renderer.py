@@ -1,27 +1,26 @@
-"""From a Photo and an Edit to the finished picture: the stages in order. Every way in goes through here."""
+"""From a Photo and an Edit to the finished picture: the tools in their order. Every way in goes through here.
 
-from collections.abc import Iterator
-from functools import cached_property
+The module is not called ``render``, since importing it would then hide the public function of that name.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
-from .edit import Edit
+from .edit import TOOLS, Edit
 from .image.arrays import Pixels, Planes
 from .image.photo import Photo, check_photo
 from .image.strips import map_strips
-from .image.tile import Tile
 from .propagation import Maps
 from .runtime.errors import ToneEngineError
-from .runtime.memo import Drafted, keeps_last
-from .selection import LASSOS, Area, LuminanceRange, Propagation, Scribble, Selector, Subject, pin_lasso
-from .tools.contrast import Brushwork, Painter
-from .tools.expansion import Expanding, Expansion, largeness
-from .tools.exposure import AutoExposure, Corrector
-from .tools.pipeline import Pipeline, Stage
-from .tools.regions import SLIDERS, Blur, Region, Sharpen, Tones, interior_of
-from .tools.tonemap import ToneMapper, ToneMapping
+from .runtime.findings import Finding, FindingCache
+from .tools.pipeline import Pipeline
+from .tools.tool import Analysis, Plan, Tool
 
-Stages = tuple[Stage, ...]
+SomeTool = TypeVar("SomeTool", bound=Tool[Any])
 
 
 def render(photo: Photo, edit: Edit) -> Photo:
@@ -38,10 +37,10 @@ class Renderer:
     With ``draft``, whatever needs the solver is only roughed out, unless its fine answer is at hand.
     """
 
-    def __init__(self, photo: Photo) -> None:
+    def __init__(self, photo: Photo, findings: FindingCache | None = None, scale: float = 1.0) -> None:
         self.photo = photo
-        self._region_masks: Drafted[Maps] = Drafted()
-        self._glare: tuple[Stages, Maps] | None = None
+        self.analysis = Analysis(photo, findings or FindingCache(), scale)
+        self._tools = {key: kind(self.analysis) for key, kind in TOOLS.items()}
 
     def render(self, edit: Edit) -> Photo:
         pixels = np.empty_like(self.photo.pixels)
@@ -60,28 +59,21 @@ class Renderer:
             yield rows.stop / self.photo.height
 
     def masks(self, edit: Edit) -> Planes:
-        """The regions' masks at full size, within the Edit's selection."""
-        masks = np.empty((len(edit.regions), self.photo.height, self.photo.width), np.float32)
-        if edit.regions:
-            small, limit = self.small_masks(edit), Pipeline(selection=edit.selection).within_selection
+        """The Edit's masks at full size, within its selection."""
+        small, limit = self.small_masks(edit), Pipeline(selection=edit.selection).within_selection
+        masks = np.empty((len(small.planes), self.photo.height, self.photo.width), np.float32)
+        if len(masks):
             for rows, strip in map_strips(self.photo, 0, lambda s: limit(small.on(s.tile), s.tile)):
                 masks[:, rows] = strip
         return masks
 
     def plan(self, edit: Edit, *, draft: bool = False) -> Pipeline:
         """Make every decision, at the working size."""
-        edit = self.pinned(edit)
-        stages = self._base(edit.auto, edit.tonemap)
-        if any(region.changes(*SLIDERS) for region in edit.regions):
-            stages += self._regions(edit.regions, self.small_masks(edit, draft=draft), stages)
-        if not edit.contrast.is_empty:
-            names = {stroke.region for stroke in edit.contrast.strokes if stroke.region is not None}
-            confines = {name: self._mask_of(name, edit, draft) for name in names}
-            stages += self._brushwork(edit.contrast, confines, draft and not self._painter.is_solved(edit.contrast))
-        if edit.expansion is not None:
-            large = self._large_areas(stages, draft) if edit.expansion.restraint else None
-            stages += self._expansion(edit.expansion, large, self.subject_mask(edit, draft=draft))
-        return Pipeline(stages, edit.selection)
+        return Pipeline(self.plan_before(None, edit, draft=draft).stages, edit.selection)
+
+    def plan_before(self, key: str | None, edit: Edit, *, draft: bool = False) -> Plan:
+        """The plan as the tool of this key in the Edit finds it."""
+        return next(plan for following, plan in self._plans(edit, draft) if following == key)
 
     def refine(self, edit: Edit) -> bool:
         """Work out what a draft only roughs out, and say whether there was any such thing."""
@@ -90,113 +82,49 @@ class Renderer:
 
     def small_result(self, edit: Edit) -> Photo:
         """The working photo with the Edit applied, as a draft: enough for a histogram, or to pick a tone from."""
-        return self._after(self.plan(edit, draft=True).stages)
+        return self.analysis.after(self.plan(edit, draft=True).stages)
 
     def small_masks(self, edit: Edit, *, draft: bool = False) -> Maps:
-        """One mask for each region. Their sliders, names and hiding change none of them."""
-        areas = tuple(region.area for region in self.pinned(edit).regions)
-        has_range = any(isinstance(shape, LuminanceRange) for area in areas for shape in area.shapes)
-        shown = self._corrected(self._base(edit.auto, edit.tonemap)) if has_range else None
-        return self._region_masks.get(self.selector.maps, areas, edit.propagation, shown, draft=draft and bool(areas))
+        """One for each region. Their sliders, names and hiding change none of them."""
+        return next(plan.masks for _, plan in self._plans(edit, draft) if plan.masks).solve()
 
-    def subject_mask(self, edit: Edit, *, draft: bool = False) -> tuple[Maps, int] | None:
-        """What the expansion treats as the subject."""
-        if edit.expansion is None or edit.expansion.subject == "none":
-            return None
-        if edit.expansion.subject == "region":
-            return self._mask_of(edit.expansion.region, edit, draft)
-        return self._found(Subject(method=edit.expansion.subject)), 0
+    def completed(self, edit: Edit) -> Edit:
+        """The Edit with whatever is judged only once filled in, such as what a lasso catches."""
+        for key, tool, settings in self.in_use(edit):
+            if (complete := tool.completed(settings, partial(self.plan_before, key, edit))) is not settings:
+                edit = edit.but(**{key: complete})
+        return edit
 
-    def pinned(self, edit: Edit) -> Edit:
-        """The Edit with each new lasso judged, on the photo as the base and the regions before it leave it."""
-        return self._pinned(edit) if any(_is_loose(s) for region in edit.regions for s in region.strokes) else edit
+    def findings(self, edit: Edit) -> dict[str, Finding]:
+        """All that a completed Edit's picture owes to analysis, by slot."""
+        self.refine(edit)
+        with self.analysis.findings.recording() as asked:
+            # New tools have no caches of their own, so they ask for everything, and are answered at once.
+            Renderer(self.photo, self.analysis.findings, self.analysis.scale)._ask_all(edit)
+        return asked
 
-    @cached_property
-    def corrector(self) -> Corrector:
-        return Corrector(self.photo.working)
+    def restore(self, edit: Edit, findings: Mapping[str, Finding]) -> None:
+        """Have a new renderer take up an Edit's ``findings``."""
+        with self.analysis.findings.restoring(findings):
+            self._ask_all(edit)
 
-    @cached_property
-    def tone_mapper(self) -> ToneMapper:
-        return ToneMapper(self.photo.working)
+    def tool(self, kind: type[SomeTool]) -> SomeTool:
+        return next(tool for tool in self._tools.values() if isinstance(tool, kind))
 
-    @cached_property
-    def selector(self) -> Selector:
-        return Selector(self.photo.working)
+    def in_use(self, edit: Edit) -> Iterator[tuple[str, Tool[Any], Any]]:
+        """Each tool that is switched on, with its key in the Edit and its settings."""
+        for key, tool in self._tools.items():
+            if (settings := getattr(edit, key)) is not None:
+                yield key, tool, settings
 
-    @cached_property
-    def _painter(self) -> Painter:
-        return Painter(self.photo.working)
+    def _plans(self, edit: Edit, draft: bool) -> Iterator[tuple[str | None, Plan]]:
+        """The plan as it grows, each time with the key of the tool that comes next."""
+        plan = Plan(edit.version, edit.propagation, draft)
+        for key, tool, settings in self.in_use(edit):
+            yield key, plan
+            plan = replace(tool.plan(settings, plan), settings=(*plan.settings, settings))
+        yield None, plan
 
-    @cached_property
-    def _working_tile(self) -> Tile:
-        return Tile.whole(self.photo.working)
-
-    @keeps_last
-    def _base(self, auto: AutoExposure | None, tonemap: ToneMapping | None) -> Stages:
-        if tonemap is not None:
-            return (Stage("Tone mapping", self.tone_mapper.effect(tonemap)),)
-        return () if auto is None else (Stage("Auto exposure", self.corrector.effect(auto)),)
-
-    @keeps_last
-    def _regions(self, regions: tuple[Region, ...], masks: Maps, base: Stages) -> Stages:
-        blur, sharpen = (tuple(getattr(r, name) * r.visible for r in regions) for name in ("blur", "sharpen"))
-        tones = Tones.of(regions, masks, lambda: self._after(base))
-        interiors = self._interiors(masks, tuple(r.changes("blur") and not r.is_drawn for r in regions))
-        return self._detail(masks, interiors, blur, sharpen) + ((Stage("Regions", tones),) if tones else ())
-
-    @keeps_last
-    def _interiors(self, masks: Maps, wanted: tuple[bool, ...]) -> list[Maps | None]:
-        pairs = zip(masks.planes, wanted, strict=True)
-        return [interior_of(mask, self.photo.working) if is_wanted else None for mask, is_wanted in pairs]
-
-    @keeps_last
-    def _detail(
-        self, masks: Maps, interiors: list[Maps | None], blur: tuple[float, ...], sharpen: tuple[float, ...]
-    ) -> Stages:
-        blurred = (Stage("Blur", Blur(masks, interiors, blur), is_gain=False),) if any(blur) else ()
-        return blurred + ((Stage("Sharpen", Sharpen(masks, sharpen)),) if any(sharpen) else ())
-
-    @keeps_last
-    def _brushwork(self, work: Brushwork, confines: dict[str, tuple[Maps, int]], draft: bool) -> Stages:
-        return (Stage("Contrast brush", self._painter.effect(work, confines, draft=draft)),)
-
-    @keeps_last
-    def _expansion(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None) -> Stages:
-        return (Stage("HDR expansion", Expanding(settings, large, subject)),)
-
-    def _large_areas(self, before: Stages, draft: bool) -> Maps:
-        """A draft makes do with the areas as they last were."""
-        if self._glare is None or not (draft or self._glare[0] == before):
-            self._glare = before, Maps(largeness(self._after(before))[None], self.photo.working)
-        return self._glare[1]
-
-    def _mask_of(self, name: str | None, edit: Edit, draft: bool) -> tuple[Maps, int]:
-        return self.small_masks(edit, draft=draft), [region.name for region in edit.regions].index(name or "")
-
-    @keeps_last
-    def _found(self, subject: Subject) -> Maps:
-        return self.selector.maps((Area(shapes=(subject,)),), Propagation(), None, draft=False)
-
-    @keeps_last
-    def _corrected(self, base: Stages) -> Photo:
-        """One object for as long as the base stays, whatever else ``_after`` is asked for."""
-        return self._after(base)
-
-    @keeps_last
-    def _pinned(self, edit: Edit) -> Edit:
-        regions: tuple[Region, ...] = ()
-        for region in edit.regions:
-            if any(map(_is_loose, region.strokes)):
-                earlier = edit.but(regions=regions, contrast=Brushwork(), expansion=None)
-                current = self._after(self.plan(earlier).stages)
-                region = region.but(strokes=tuple(pin_lasso(s, current) if _is_loose(s) else s for s in region.strokes))
-            regions += (region,)
-        return edit.but(regions=regions)
-
-    @keeps_last
-    def _after(self, stages: Stages) -> Photo:
-        return self.photo.working.with_pixels(Pipeline(stages).result(self._working_tile))
-
-
-def _is_loose(stroke: Scribble) -> bool:
-    return stroke.brush in LASSOS and stroke.bitmap is None
+    def _ask_all(self, edit: Edit) -> None:
+        self.plan(edit)
+        self.small_masks(edit)

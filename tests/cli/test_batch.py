@@ -13,7 +13,7 @@ import pytest
 import toneengine as api
 from toneengine.batch import workers
 from toneengine.batch.jobs import Job
-from toneengine.files import atomic
+from toneengine.runtime import atomic
 
 ROOT = Path(api.__file__).parents[1]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="POSIX signals and limits")

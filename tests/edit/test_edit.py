@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from toneengine import Edit, ToneEngineError
+from toneengine.edit.limits import MAX_EDIT_BYTES
 from toneengine.image.bitmap import Bitmap
-from toneengine.runtime.limits import MAX_EDIT_BYTES, MAX_POINTS, MAX_REGIONS
+from toneengine.runtime.limits import MAX_POINTS, MAX_REGIONS
 from toneengine.selection import Scribble, Sky
 from toneengine.tools.contrast import BrushStroke, Brushwork
 from toneengine.tools.expansion import Expansion
@@ -29,6 +30,7 @@ regions = st.builds(
 )
 edits = st.builds(
     Edit,
+    version=st.sampled_from([1, 2]),
     regions=st.lists(regions, max_size=3).map(tuple),
     expansion=st.sampled_from([None, Expansion()]),
     selection=st.sampled_from([None, Bitmap.of(np.eye(5))]),
@@ -70,7 +72,8 @@ def test_an_edit_is_read_however_a_text_editor_saved_it(encoding):
         ('{"contrast": {"strokes": [{"region": "Sky"}]}}', "region 'Sky', but has none"),
         ('{"expansion": {"zones": [{"zone": 4, "level": 50}, {"zone": 6, "level": 9}]}}', "expansion: zones"),
         ('{"auto": {}, "tonemap": {}}', "one or the other"),
-        ('{"version": 2, "anything": 1}', "version 2, from a newer"),
+        ('{"version": 3, "anything": 1}', "version 3, from a newer"),
+        ('{"regions": [{"shapes": [{"kind": "all"}]}]}', r'regions\[0\].shapes\[0\]: .*version 1 .*"version": 2'),
         ('{"version": 0}', "version"),
         ('{"version": 1,\n "regions": [,]}', "line 2, column 14"),
         ('{"regions": [], "regions": []}', "given twice"),

@@ -19,18 +19,18 @@ def stored(photo, pixel_format):
 class Driver:
     """The preview is as large as the photo unless told otherwise, so that fractions of one are fractions of both."""
 
-    def __init__(self, photo, edit=None, size=None, **pixel_format):
+    def __init__(self, photo, edit=None, size=None, findings=None, **pixel_format):
         self.bench, self.pictures, self.edit = Workbench(), {}, None
         self.format = PixelFormat(**{"channels": "RGBA", "depth": "f32", "linear": True, **pixel_format})
         self.size = size or (photo.width, photo.height)
-        self.open(photo, edit)
+        self.open(photo, edit, findings)
         self.send("resize", width=self.size[0], height=self.size[1])
 
-    def open(self, photo, edit=None):
+    def open(self, photo, edit=None, findings=None):
         self.stored = stored(photo, self.format)
-        text = json.dumps(edit) if isinstance(edit, dict) else edit and edit.to_json()
+        text = json.dumps(edit) if isinstance(edit, dict) else edit.to_json() if isinstance(edit, Edit) else edit
         keys = {"width": photo.width, "height": photo.height, "format": msgspec.to_builtins(self.format), "edit": text}
-        self.send("open", self.stored.tobytes(), **keys)
+        self.send("open", self.stored.tobytes(), findings=findings, **keys)
 
     def send(self, kind, payload=b"", *, look=True, **keys):
         replies = list(self.bench.handle(msgspec.convert({"type": kind, **keys}, AnyRequest), payload))

@@ -35,7 +35,9 @@ class Rendering:
         renderer = Renderer(files.read(job.source))
         _warn_of_hdr(renderer.photo, self.edit)
         result = _rendered(renderer, self.edit)
-        _warn_of_missing(renderer, self.edit)
+        for _, tool, settings in renderer.in_use(self.edit):
+            for text in tool.warnings(settings):
+                warn(text)
         details = _details(renderer, self.edit)
         make_folders(job)
         plain = [path for path in job.outputs if path.suffix.lower() != openraster.ENDING and not self.edit.expansion]
@@ -84,17 +86,12 @@ def _warn_of_hdr(photo: Photo, edit: Edit) -> None:
         warn("the photo is HDR already: it is expanded up to white, and clipped at the peak; tone map it first")
 
 
-def _warn_of_missing(renderer: Renderer, edit: Edit) -> None:
-    for region in edit.regions:
-        if region.visible and region.shapes and not renderer.selector.finds(region.shapes[0]):
-            warn(f"no {type(region.shapes[0]).__name__.lower()} was found for the region {region.name!r}")
-
-
 def _details(renderer: Renderer, edit: Edit) -> dict[str, object]:
     stages = [stage.name for stage in renderer.plan(edit).stages]
     details: dict[str, object] = {"width": renderer.photo.width, "height": renderer.photo.height, "stages": stages}
-    if edit.auto:
-        details["auto"] = edit.auto.amounts(renderer.corrector.found(edit.auto.method))._asdict()
+    for key, tool, settings in renderer.in_use(edit):
+        if amounts := tool.amounts(settings, edit.version):
+            details[key] = amounts
     return details
 
 

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from skimage import data
 
 from .. import files
-from ..edit import Edit
+from ..edit import LATEST, Edit
 from ..files.encoding import quantised
 from ..files.icc import SRGB
 from ..files.notices import naming
@@ -34,6 +34,7 @@ def _stroke(*waypoints: tuple[float, float]) -> Scribble:
 
 
 EDIT = Edit(
+    LATEST,
     regions=(
         Region(
             name="Cup",
@@ -55,7 +56,7 @@ EDIT = Edit(
                 _stroke((0.74, 0.08), (0.9, 0.35), (0.84, 0.74), (0.65, 0.97)),
             ),
         ),
-    )
+    ),
 )
 
 

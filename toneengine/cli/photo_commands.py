@@ -7,7 +7,7 @@ from ..batch import jobs
 from ..batch.jobs import Naming
 from ..batch.outcome import Task
 from ..batch.tasks import Masking, RegionsMask, Rendering, ScribblesMask
-from ..edit import Edit
+from ..edit import LATEST, Edit
 from ..files import formats
 from ..files.masks import read_scribbles
 from ..runtime.errors import ToneEngineError
@@ -54,17 +54,17 @@ def _apply(parser: ArgumentParser) -> None:
 
 def _auto(parser: ArgumentParser) -> None:
     add_flags(parser, AutoExposure, ("method", "strength", "exposure", "contrast", "shadows", "highlights"))
-    parser.set_defaults(run=lambda options: _render(Edit(auto=flagged(AutoExposure(), options)), options))
+    parser.set_defaults(run=lambda options: _render(Edit(LATEST, auto=flagged(AutoExposure(), options)), options))
 
 
 def _tonemap(parser: ArgumentParser) -> None:
     add_flags(parser, ToneMapping, ("curve", "brightness", "compression", "detail", "saturation"))
-    parser.set_defaults(run=lambda options: _render(Edit(tonemap=flagged(ToneMapping(), options)), options))
+    parser.set_defaults(run=lambda options: _render(Edit(LATEST, tonemap=flagged(ToneMapping(), options)), options))
 
 
 def _expand(parser: ArgumentParser) -> None:
     def run(options: Namespace) -> int:
-        return _render(Edit(expansion=flagged(LINEAR if options.linear else Expansion(), options)), options)
+        return _render(Edit(LATEST, expansion=flagged(LINEAR if options.linear else Expansion(), options)), options)
 
     add_flags(parser, Expansion, ("peak", "saturation", "subject"), without=("region",))
     parser.add_argument("--linear", action="store_true", help="scale all tones alike, for comparison")
@@ -103,7 +103,7 @@ def _what_to_find(options: Namespace) -> RegionsMask | ScribblesMask:
         return ScribblesMask(Path(options.scribbles), *read_scribbles(options.scribbles))
     if options.edit is None:
         shape = Sky() if options.sky else Subject(method=options.method or Subject().method)
-        return RegionsMask(Edit(regions=(Region(shapes=(shape,)),)), (0,))
+        return RegionsMask(Edit(LATEST, regions=(Region(shapes=(shape,)),)), (0,))
     edit, name = Edit.load(options.edit), options.region
     wanted = [region.visible if name is None else region.name == name for region in edit.regions]
     if not any(wanted):

@@ -1,5 +1,6 @@
-"""What a document stores: the Edit, with its versions and limits."""
+"""What a document stores: the Edit, which says what was asked for, and the Findings that analysis made of it."""
 
-from .edit import Edit
+from .edit import TOOLS, Edit
+from .versions import LATEST
 
-__all__ = ["Edit"]
+__all__ = ["LATEST", "TOOLS", "Edit"]

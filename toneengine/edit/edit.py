@@ -3,36 +3,40 @@
 import json
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_type_hints
 
 import msgspec
 
 from ..image.bitmap import Bitmap
+from ..image.motion import Motion, Placed
+from ..runtime.atomic import write_bytes
 from ..runtime.errors import ToneEngineError, check_path
-from ..runtime.limits import MAX_BITMAP_PIXELS, MAX_EDIT_BYTES, MAX_REGIONS
 from ..runtime.settings import Settings
 from ..selection import Propagation
-from ..tools.contrast import Brushwork
-from ..tools.expansion import Expansion
-from ..tools.exposure import AutoExposure
-from ..tools.regions import Region
-from ..tools.tonemap import ToneMapping
+from ..tools.contrast import Brushwork, ContrastTool
+from ..tools.expansion import Expansion, ExpansionTool
+from ..tools.exposure import AutoExposure, ExposureTool
+from ..tools.regions import Regions, RegionsTool
+from ..tools.tonemap import ToneMapping, ToneMappingTool
+from ..tools.tool import Tool
+from .limits import MAX_BITMAP_PIXELS, MAX_EDIT_BYTES
 from .parsing import in_plain_words, parse
-
-VERSION = 1
+from .versions import as_builtins, check_version, with_known_version
 
 
 class Edit(Settings, frozen=True):
-    """The stages in their order, then what they share."""
+    """Each tool's settings, in the order in which the tools act, then what they share."""
 
-    version: Literal[1] = 1
-    auto: AutoExposure | None = None
-    tonemap: ToneMapping | None = None
-    regions: Annotated[tuple[Region, ...], msgspec.Meta(max_length=MAX_REGIONS)] = ()
-    contrast: Brushwork = Brushwork()
-    expansion: Expansion | None = None
+    version: Literal[1, 2] = 1  # as for JSON that names none
+
+    # This is the list of the tools. The renderer and the tabs follow it.
+    auto: Annotated[AutoExposure | None, ExposureTool] = None
+    tonemap: Annotated[ToneMapping | None, ToneMappingTool] = None
+    regions: Annotated[Regions, RegionsTool] = ()
+    contrast: Annotated[Brushwork, ContrastTool] = Brushwork()
+    expansion: Annotated[Expansion | None, ExpansionTool] = None
+
     propagation: Propagation = Propagation()
     selection: Bitmap | None = None  # nothing changes outside it
 
@@ -61,25 +65,34 @@ class Edit(Settings, frozen=True):
     def from_json(cls, text: str | bytes) -> Self:
         """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
         try:
-            edit = msgspec.convert(_current_version(parse(text)), cls)
+            edit = msgspec.convert(with_known_version(parse(text)), cls)
         except msgspec.ValidationError as error:
             raise ToneEngineError(in_plain_words(error, cls)) from None
-        if sum(bitmap.width * bitmap.height for bitmap in _bitmaps(edit)) > MAX_BITMAP_PIXELS:
+        check_version(edit, edit.version)
+        if sum(part.width * part.height for part in edit.walk() if isinstance(part, Bitmap)) > MAX_BITMAP_PIXELS:
             raise ToneEngineError(f"the Edit's bitmaps are over the limit of {MAX_BITMAP_PIXELS // 10**6} megapixels")
         return edit
 
     def to_json(self) -> str:
         """One line of ASCII. Defaults are written too, so that a later release's cannot change the picture."""
-        return json.dumps(msgspec.to_builtins(self), separators=(",", ":"))
+        check_version(self, self.version)
+        return json.dumps(as_builtins(self, self.version), separators=(",", ":"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an Edit file, laid out for reading. An existing file is replaced whole or not at all."""
-        from ..files.atomic import write_bytes
-
         check_path(path)
         indented = msgspec.json.format(self.to_json(), indent=2)
         a_point_a_line = re.sub(r"\[\n[-+.,e\d\s]+\]", lambda point: json.dumps(json.loads(point[0])), indented)
         write_bytes(path, f"{a_point_a_line}\n".encode())
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether anything in it lies at a place on the photo, as a stroke does."""
+        return any(isinstance(part, Placed) for part in self.walk())
+
+    def following(self, motion: Motion) -> Self:
+        """With its strokes, gradients and selections on the same things in a photo that was moved."""
+        return self.rewritten(lambda part: part.moved(motion) if isinstance(part, Placed) else part)
 
     @property
     def regions_in_use(self) -> set[str]:
@@ -103,20 +116,9 @@ class Edit(Settings, frozen=True):
         return self.but(regions=regions, contrast=self.contrast.but(strokes=strokes), expansion=expansion)
 
 
-def _current_version(parsed: object) -> object:
-    """Where a later format will migrate the earlier ones."""
-    version = parsed.get("version") if isinstance(parsed, dict) else None
-    if isinstance(version, int | float) and version > VERSION:
-        raise ToneEngineError(f"the Edit is of version {version}, from a newer Tone Engine; upgrade to open it")
-    return parsed | {"version": VERSION} if isinstance(parsed, dict) and version == VERSION else parsed  # also 1.0
-
-
-def _bitmaps(value: object) -> Iterator[Bitmap]:
-    if isinstance(value, Bitmap):
-        yield value
-    elif isinstance(value, Settings):
-        for field in msgspec.structs.astuple(value):
-            yield from _bitmaps(field)
-    elif isinstance(value, tuple) and value and isinstance(value[0], Settings):
-        for item in value:
-            yield from _bitmaps(item)
+TOOLS: dict[str, type[Tool[Any]]] = {
+    key: mark
+    for key, hint in get_type_hints(Edit, include_extras=True).items()
+    for mark in get_args(hint)
+    if isinstance(mark, type) and issubclass(mark, Tool)
+}

@@ -8,8 +8,8 @@ import msgspec
 from msgspec import inspect
 
 from ..runtime.errors import ToneEngineError
-from ..runtime.limits import MAX_EDIT_BYTES
 from ..runtime.settings import Settings
+from .limits import MAX_EDIT_BYTES
 
 
 def parse(text: str | bytes) -> object:

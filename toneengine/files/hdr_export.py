@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ..image.colour import REC2020
 from ..image.photo import Photo
+from ..runtime import atomic
 from ..runtime.errors import ToneEngineError
-from . import atomic, formats
+from . import formats
 from .encoding import origin_of
 from .gain_map import ultra_hdr
 from .icc import Profile

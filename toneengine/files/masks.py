@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from PIL.PngImagePlugin import PngImageFile
 
 from ..image.arrays import Pixels, Plane
+from ..runtime import atomic
 from ..runtime.errors import ToneEngineError
-from . import atomic, formats
+from . import formats
 from .decoding import separate, unit_floats, upright
 from .encoding import quantised
 from .formats import Format

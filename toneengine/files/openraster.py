@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from ..image.arrays import Plane
 from ..image.colour import SRGB
 from ..image.photo import Photo
-from . import atomic
+from ..runtime import atomic
 from .encoding import is_brighter_than_white, tone_mapped
 from .formats import PNG
 from .masks import stored_mask

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..image.photo import Photo, check_photo
+from ..runtime import atomic
 from ..runtime.errors import ToneEngineError, check_path
 from ..runtime.limits import check_size
-from . import atomic, decoding, encoding, formats
+from . import decoding, encoding, formats
 from .formats import Format
 from .notices import naming
 from .stored import Stored

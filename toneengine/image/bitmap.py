@@ -13,8 +13,10 @@ from ..runtime.errors import ToneEngineError
 from ..runtime.limits import check_size
 from ..runtime.settings import Settings
 from .arrays import Plane
+from .motion import Motion
 from .tile import Tile
 
+_COARSEST_MOVED = 1024  # pixels along an edge
 _Edge = Annotated[int, msgspec.Meta(ge=1)]
 
 
@@ -49,6 +51,10 @@ class Bitmap(Settings, frozen=True, dict=True):
             flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
             sampled = cv2.warpAffine(levels, to_bitmap, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
         return sampled.astype(np.float32) / np.float32(255)
+
+    def moved(self, motion: Motion) -> Self:
+        size = motion.size_for((max(self.width, _COARSEST_MOVED), max(self.height, _COARSEST_MOVED)))
+        return self.of_levels(motion.warped(self.levels(), size, is_mask=True))
 
     def levels(self) -> NDArray[np.uint8]:
         """The stored values, unpacked on first use."""

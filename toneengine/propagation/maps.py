@@ -27,6 +27,8 @@ class Maps:
     It stays within the range of the 6 x 6 small values around it.
     """
 
+    is_draft = False
+
     def __init__(self, planes: Planes, working: Photo) -> None:
         self.planes: Planes = np.ascontiguousarray(planes, np.float32)
         self._working = working
@@ -81,6 +83,8 @@ class Maps:
 
 class RoughMaps(Maps):
     """Enlarged bilinearly, with no regard for edges: quick, for a preview that is about to be replaced."""
+
+    is_draft = True
 
     def _enlarged(self, tile: Tile) -> Planes:
         count, height, width = self.planes.shape

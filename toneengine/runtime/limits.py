@@ -3,8 +3,6 @@
 from .errors import ToneEngineError
 
 MAX_PIXELS = 400_000_000
-MAX_EDIT_BYTES = 64 * 2**20
-MAX_BITMAP_PIXELS = 2 * MAX_PIXELS  # of all the bitmaps in one Edit
 MAX_REGIONS = 64
 MAX_STROKES = 5_000  # in one region, or of the contrast brush
 MAX_POINTS = 20_000  # in one stroke

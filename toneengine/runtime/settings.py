@@ -4,9 +4,10 @@ class Vignette(Settings, frozen=True):
     amount: Annotated[float, slider("Amount", -2, 2, "stops", "How much the corners change")] = 0.0
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self, get_args, get_type_hints
+from typing import Any, ClassVar, Self, get_args, get_type_hints
 
 import msgspec
 
@@ -14,8 +15,50 @@ import msgspec
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """A part of an Edit: immutable and hashable, so that it serves as an undo step and as a cache key."""
 
+    since: ClassVar[int] = 1  # the first version of the Edit that has this kind of settings
+
     def but(self, **changes: object) -> Self:
         return msgspec.structs.replace(self, **changes)
+
+    def walk(self) -> Iterator["Settings"]:
+        """These settings and all that are within them."""
+        yield self
+        for value in msgspec.structs.astuple(self):
+            for part in value if holds_settings(value) else (value,):
+                if isinstance(part, Settings):
+                    yield from part.walk()
+
+    def rewritten(self, change: Callable[["Settings"], object]) -> Self:
+        """With ``change`` made to all the settings that are within these, the innermost first."""
+        changes: dict[str, object] = {}
+        for name, value in msgspec.structs.asdict(self).items():
+            if isinstance(value, Settings):
+                changes[name] = change(value.rewritten(change))
+            elif holds_settings(value):
+                changes[name] = tuple(change(item.rewritten(change)) for item in value)
+        return self.but(**changes) if changes else self
+
+
+@dataclass(frozen=True)
+class Since:
+    """Among a field's annotations: the first version of the Edit that has it. Its default must change nothing."""
+
+    version: int
+
+
+def holds_settings(value: object) -> bool:
+    return isinstance(value, tuple) and bool(value) and isinstance(value[0], Settings)
+
+
+@cache
+def later_fields(kind: type[Settings], version: int) -> dict[str, object]:
+    """The fields that an Edit of this version does not have, with their defaults."""
+    hints = get_type_hints(kind, include_extras=True)
+    return {
+        field.name: field.default
+        for field in msgspec.structs.fields(kind)
+        if any(isinstance(mark, Since) and mark.version > version for mark in get_args(hints[field.name]))
+    }
 
 
 def slider(

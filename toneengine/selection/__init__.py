@@ -2,13 +2,15 @@
 
 from .area import MAX_SHAPES, Area, Propagation
 from .scribbles import LASSOS, Scribble, pin_lasso
-from .selector import Selector, select
-from .shapes import LinearGradient, LuminanceRange, Mask, RadialGradient, Shape, Sky, Subject
+from .selector import Corrected, Selector, select
+from .shapes import All, LinearGradient, LuminanceRange, Mask, RadialGradient, Shape, Sky, Subject
 
 __all__ = [
     "LASSOS",
     "MAX_SHAPES",
+    "All",
     "Area",
+    "Corrected",
     "LinearGradient",
     "LuminanceRange",
     "Mask",

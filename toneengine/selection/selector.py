@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..image.tile import Tile
 from ..perception.faces import find_faces
 from ..propagation import Maps, RoughMaps
 from ..runtime.errors import ToneEngineError
+from ..runtime.findings import FindingCache
 from ..runtime.recent import Recent
 from ..runtime.threads import together
 from .appearance import exposed, picture, tones
@@ -48,11 +50,25 @@ class _Wish(NamedTuple):
     side: str = "both"  # or "paint", to ignore its protect strokes, or "protect", for the thing under them
 
 
+class Corrected(NamedTuple):
+    """The working photo after its correction, which luminance ranges go by."""
+
+    question: Hashable  # the settings that made it
+    photo: Callable[[], Photo]
+
+
+class _Marks(NamedTuple):
+    """Which kinds of stroke an area has on the photo. It is a finding, since a crop may leave none in view."""
+
+    painted: bool
+    protected: bool
+
+
 class Selector:
     """Makes the masks of one photo, at its working size. It keeps what it can between calls, for one thread."""
 
-    def __init__(self, working: Photo, judge: Judge | None = None) -> None:
-        self._working, self._judge = working, judge
+    def __init__(self, working: Photo, judge: Judge | None = None, findings: FindingCache | None = None) -> None:
+        self._working, self._judge, self._findings = working, judge, findings or FindingCache()
         self._blank = np.zeros((working.height, working.width), np.float32)
         self._finders, self._canvases, self._shapes = Recent(2), Recent(4), Recent(4)
         self._kept = Recent(2 * KEPT_PER_AREA)
@@ -68,11 +84,13 @@ class Selector:
 
     def finds(self, shape: Shape) -> bool:
         """Only a subject or a sky can be missing."""
-        return not isinstance(shape, Subject | Sky) or bool(self._part(shape, self._working).plane.any())
+        return not isinstance(shape, Subject | Sky) or bool(self._part(shape, None, "shape").plane.any())
 
-    def maps(self, areas: Sequence[Area], propagation: Propagation, shown: Photo | None, *, draft: bool) -> Maps:
-        """The ``masks``, to be had at any size. Luminance ranges go by ``shown``, the corrected working photo."""
-        recipes = self._recipes(areas, propagation, shown, draft)
+    def maps(
+        self, areas: Sequence[Area], propagation: Propagation, corrected: Corrected | None, *, draft: bool, slot: str
+    ) -> Maps:
+        """The ``masks``, to be had at any size. Each area's findings are kept under ``slot`` and its number."""
+        recipes = self._recipes(areas, propagation, corrected, draft, slot)
         masks = self._small(recipes)
         if draft:
             return RoughMaps(masks, self._working)
@@ -82,48 +100,94 @@ class Selector:
 
     def masks(self, areas: Sequence[Area], propagation: Propagation = _DEFAULT, *, draft: bool = False) -> Planes:
         """K x h x w, from 0 to 1. A ``draft`` is quicker and coarser, for while a stroke is being drawn."""
-        return self._small(self._recipes(areas, propagation, None, draft))
+        return self._small(self._recipes(areas, propagation, None, draft, "areas"))
 
     def _small(self, recipes: list[Recipe]) -> Planes:
         masks = np.array([recipe.small() for recipe in recipes], np.float32).reshape(-1, *self._blank.shape)
         return np.clip(masks, 0, 1, out=masks)
 
     def _recipes(
-        self, areas: Sequence[Area], propagation: Propagation, shown: Photo | None, draft: bool
+        self, areas: Sequence[Area], propagation: Propagation, corrected: Corrected | None, draft: bool, slot: str
     ) -> list[Recipe]:
         self._kept.room = max(self._kept.room, (len(areas) + 2) * KEPT_PER_AREA)
-        things = np.zeros((len(areas), *self._blank.shape), np.float32)
-        painted = [n for n, area in enumerate(areas) if area.starts_from_paint and self.constraints(area).painted.any()]
-        if rivals := [n for n in painted if not areas[n].is_light]:
-            compete = self._by_things if propagation.colour_aware else self._by_the_paper
-            stroked = [area for n, area in enumerate(areas) if n in rivals or not (area.shapes or area.light)]
-            things[rivals] = compete([areas[n] for n in rivals], stroked, propagation, draft)
-        if lights := [n for n in painted if areas[n].is_light]:
-            things[lights] = self._as_lights([areas[n] for n in lights], propagation, draft)
+        slots = [f"{slot}.{number}" for number in range(len(areas))]
+        marks = [self._marks(area, each) for area, each in zip(areas, slots, strict=True)]
+        painted = [n for n, area in enumerate(areas) if area.starts_from_paint and marks[n].painted]
+        objects: dict[str, Plane] = {}
+        if rivals := {slots[n]: areas[n] for n in painted if not areas[n].is_light}:
+            stroked = [a for a, s in zip(areas, slots, strict=True) if s in rivals or not (a.shapes or a.light)]
+            if propagation.colour_aware:
+                objects |= self._by_objects(rivals, stroked, propagation, draft)
+            else:
+                solve = partial(self._by_the_paper, list(rivals.values()), stroked, propagation, draft)
+                objects |= self._shares(rivals, stroked, propagation, solve, draft)
+        if lights := {slots[n]: areas[n] for n in painted if areas[n].is_light}:
+            solve = partial(self._as_lights, list(lights.values()), propagation, draft)
+            objects |= self._shares(lights, lights.values(), propagation, solve, draft)
         recipes = []
-        for number, area in enumerate(areas):
-            parts = [Part(things[number])] if area.starts_from_paint else []
+        for number, (area, own) in enumerate(zip(areas, slots, strict=True)):
+            parts = [Part(objects.get(own, self._blank))] if area.starts_from_paint else []
             if area.shapes:
-                parts += [self._part(shape, shown or self._working) for shape in area.shapes]
-                parts += self._corrections(area, propagation, draft)
+                parts += [self._part(shape, corrected, f"{own}.{k}.shape") for k, shape in enumerate(area.shapes)]
+                parts += self._corrections(area, marks[number], propagation, draft, own)
             recipes.append(Recipe(parts, area.invert and bool(area.shapes or number in painted)))
         return recipes
 
-    def _by_things(self, rivals: list[Area], stroked: list[Area], propagation: Propagation, draft: bool) -> Planes:
+    def _marks(self, area: Area, slot: str) -> _Marks:
+        def look() -> _Marks:
+            return _Marks(*(bool(plane.any()) for plane in self.constraints(area)))
+
+        if not area.strokes:
+            return _Marks(painted=False, protected=False)
+        return self._findings.values(f"{slot}.marks", area.strokes, look, _Marks)
+
+    def _shares(
+        self,
+        rivals: dict[str, Area],
+        involved: Iterable[Area],
+        propagation: Propagation,
+        solve: Callable[[], Planes],
+        draft: bool,
+    ) -> dict[str, Plane]:
+        """By slot, the masks of areas that are solved together. Their order, shapes and inversion change none."""
+
+        def strokes_of(area: Area) -> Area:
+            return area.but(shapes=(), invert=False)
+
+        def share(index: int) -> Plane:
+            return solved()[index] if any(self.constraints(a).painted.any() for a in rivals.values()) else self._blank
+
+        solved = cache(solve)
+        company = frozenset(Counter(strokes_of(area) for area in involved if area.strokes).items())
+        return {
+            slot: self._findings.mask(
+                f"{slot}.share", (strokes_of(area), company, propagation), partial(share, index), draft=draft
+            )
+            for index, (slot, area) in enumerate(rivals.items())
+        }
+
+    def _by_objects(
+        self, rivals: dict[str, Area], stroked: list[Area], propagation: Propagation, draft: bool
+    ) -> dict[str, Plane]:
         """Protect strokes hold back their own area. An area that has nothing else holds back all the others."""
-        guards = tuple(area.strokes for area in stroked if area.strokes and area not in rivals)
-        canvas = self._prepared(propagation, draft)
+        guards = tuple(area.strokes for area in stroked if area.strokes and area not in rivals.values())
 
-        def spread() -> Planes:
-            wishes = (_Wish(area.strokes, area.reach, area.similar, guards) for area in rivals)
-            return np.array([self._spread(wish, propagation, draft) for wish in wishes])
+        @cache
+        def spread() -> dict[str, Plane]:
+            return {
+                slot: self._found(f"{slot}.object", _Wish(a.strokes, a.reach, a.similar, guards), propagation, draft)
+                for slot, a in rivals.items()
+            }
 
-        if len(rivals) == 1:
-            return spread()
-        paints = np.array([self.constraints(area).painted for area in rivals])
-        wishes, influences = together(spread, lambda: canvas.influences(paints))
-        totals = wishes.sum(axis=0)
-        return wishes / np.maximum(totals, 1) if totals.max() <= UNCONTESTED else shared(wishes, influences)
+        def divide() -> Planes:
+            canvas = self._prepared(propagation, draft)
+            paints = np.array([self.constraints(area).painted for area in rivals.values()])
+            wishes, influences = together(lambda: np.array([*spread().values()]), lambda: canvas.influences(paints))
+            totals = wishes.sum(axis=0)
+            return wishes / np.maximum(totals, 1) if totals.max() <= UNCONTESTED else shared(wishes, influences)
+
+        shares = self._shares(rivals, stroked, propagation, divide, draft) if len(rivals) > 1 else {}
+        return spread() | shares  # each object is kept beside its share, for when its rivals change
 
     def _by_the_paper(self, rivals: list[Area], stroked: list[Area], propagation: Propagation, draft: bool) -> Planes:
         """The influence functions of equation 1, where protection is a constraint of no change, cut to each reach."""
@@ -147,17 +211,28 @@ class Selector:
             masks[number] = canvas.influences(STROKE_HOLD * np.array([painted, against]))[0]
         return masks / np.maximum(masks.sum(axis=0), 1)
 
-    def _corrections(self, area: Area, propagation: Propagation, draft: bool) -> Iterator[Part]:
-        """Of shapes: the things under the protect strokes go, and those under the paint come."""
-        painted, protected = self.constraints(area)
-        if protected.any():
+    def _corrections(
+        self, area: Area, marks: _Marks, propagation: Propagation, draft: bool, slot: str
+    ) -> Iterator[Part]:
+        """Of shapes: the objects under the protect strokes go, and those under the paint come."""
+        if marks.protected:
             wish = _Wish(area.strokes, min(area.reach, THE_THING), side="protect")
-            yield Part(self._spread(wish, propagation, draft), "subtract")
-        if painted.any() and not area.starts_from_paint:
-            yield Part(self._spread(_Wish(area.strokes, area.reach, area.similar), propagation, draft))
+            yield Part(self._found(f"{slot}.protected", wish, propagation, draft), "subtract")
+        if marks.painted and not area.starts_from_paint:
+            yield Part(self._found(f"{slot}.object", _Wish(area.strokes, area.reach, area.similar), propagation, draft))
+
+    def _found(self, slot: str, wish: _Wish, propagation: Propagation, draft: bool) -> Plane:
+        def find() -> Plane:
+            self._prepared(propagation, draft)
+            return self._spread(wish, propagation, draft)
+
+        return self._findings.mask(slot, (wish, propagation), find, draft=draft)
 
     def _spread(self, wish: _Wish, propagation: Propagation, draft: bool) -> Plane:
         """An area that has settled stays so while another is being drawn."""
+        painted, protected = self._paintwork(wish.strokes).constraints
+        if not (protected if wish.side == "protect" else painted).any():
+            return self._blank
         draft = draft and (wish, propagation, False) not in self._kept
         return self._kept.get(
             (wish, propagation, draft),
@@ -190,14 +265,17 @@ class Selector:
         bare, earlier = Paintwork(self._blank, self._blank, self._blank), strokes[:-1]
         return self._kept.get(strokes, lambda: laid(self._kept.get(earlier, lambda: laid(bare, earlier)), strokes[-1:]))
 
-    def _part(self, shape: Shape, shown: Photo) -> Part:
+    def _part(self, shape: Shape, corrected: Corrected | None, slot: str) -> Part:
         plain = shape.but(combine="add", invert=False)
         if isinstance(plain, Drawn):
             plane = self._kept.get(plain, lambda: plain.on(Tile.whole(self._working)))
         elif isinstance(plain, LuminanceRange):
-            plane = self._kept.get((plain, shown), lambda: plain.plane(shown))
+            question, photo = corrected or Corrected(None, lambda: self._working)
+            plane = self._findings.mask(slot, (plain, question), lambda: plain.plane(photo()))
         else:  # kept apart, since a drag must not push these out
-            plane = self._shapes.get(plain, lambda: plain.plane(self._working))
+            plane = self._findings.mask(
+                slot, plain, lambda: self._shapes.get(plain, lambda: plain.plane(self._working))
+            )
         return Part(plane, shape.combine, shape.invert, plain if isinstance(plain, Drawn) else None)
 
     def _prepared(self, propagation: Propagation, draft: bool) -> Canvas:

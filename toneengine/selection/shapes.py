@@ -1,11 +1,13 @@
 """Areas that need no strokes: gradients, a luminance range, the subject, the sky and a ready-made mask."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Plane, ramp
 from ..image.bitmap import Bitmap
+from ..image.motion import Motion
 from ..image.photo import Photo
 from ..image.tile import Tile
 from ..runtime.settings import Settings, choice, slider, toggle
@@ -16,6 +18,7 @@ Combine: TypeAlias = Literal["add", "subtract", "intersect"]
 _Place: TypeAlias = tuple[Coordinate, Coordinate]  # fractions of the width and the height
 _Feather: TypeAlias = Annotated[float, slider("Feather", 0, 100, "%", "How gradually the shape ends")]
 
+_NARROWEST, _WIDEST = 10.0, 400.0  # an ellipse, in percent of its length
 _COMBINE_LABELS = {"add": "Add", "subtract": "Subtract", "intersect": "Intersect"}
 _METHOD_LABELS = {"best": "Best", "cuts": "Saliency Cuts", "crf": "Conditional random field"}
 
@@ -23,6 +26,15 @@ _METHOD_LABELS = {"best": "Best", "cuts": "Saliency Cuts", "crf": "Conditional r
 class _Shape(Settings, frozen=True, tag_field="kind"):
     combine: Annotated[Combine, choice("Combine", _COMBINE_LABELS, "What this shape does to those before it")] = "add"
     invert: Annotated[bool, toggle("Invert", "Take everything but this shape")] = False
+
+
+class All(_Shape, frozen=True, tag="all"):
+    """The whole photo."""
+
+    since: ClassVar[int] = 2
+
+    def on(self, tile: Tile) -> Plane:
+        return np.ones((tile.photo.height, tile.photo.width), np.float32)
 
 
 class LinearGradient(_Shape, frozen=True, tag="linear"):
@@ -38,6 +50,12 @@ class LinearGradient(_Shape, frozen=True, tag="linear"):
         along = (x * drag_x + y * drag_y) / length
         return _edge(length / 2 - along, length * self.feather / 100)
 
+    def moved(self, motion: Motion) -> Self:
+        """Its bands move with the photo. After uneven scaling, the line across them is no longer the one drawn."""
+        drag = _drag(self, motion)
+        slope = np.linalg.solve(motion.linear.T, drag / (drag @ drag))
+        return self.but(**_ends(self, motion, slope / (slope @ slope)))
+
 
 class RadialGradient(_Shape, frozen=True, tag="radial"):
     """An ellipse about ``start`` with one axis running to ``end``. The feather lies inside its rim."""
@@ -46,7 +64,10 @@ class RadialGradient(_Shape, frozen=True, tag="radial"):
     end: _Place = (0.8, 0.5)
     feather: _Feather = 60.0
     aspect: Annotated[
-        float, slider("Width", 10, 400, "%", "The width across the drag, as a part of its length; 100 is a circle")
+        float,
+        slider(
+            "Width", _NARROWEST, _WIDEST, "%", "The width across the drag, as a part of its length; 100 is a circle"
+        ),
     ] = 100.0
 
     def on(self, tile: Tile) -> Plane:
@@ -55,6 +76,18 @@ class RadialGradient(_Shape, frozen=True, tag="radial"):
         distance = np.hypot(x * drag_x + y * drag_y, (x * drag_y - y * drag_x) * 100 / self.aspect) / radius
         width = radius * self.feather / 100
         return _edge(radius - width / 2 - distance, width)
+
+    def moved(self, motion: Motion) -> Self:
+        """An ellipse stays one, but uneven scaling gives it other axes."""
+        drag = _drag(self, motion)
+        axes = motion.linear @ np.column_stack([drag, drag[::-1] * (-1, 1) * self.aspect / 100])
+        (along, skew), (_, across) = axes.T @ axes
+        if abs(skew) > 1e-3 * np.sqrt(along * across):
+            turn = np.arctan(2 * skew / (along - across)) / 2 if along != across else np.pi / 4
+            axes = axes @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+        length, width = np.linalg.norm(axes, axis=0).tolist()
+        aspect = min(max(round(100 * width / length, 3), _NARROWEST), _WIDEST)
+        return self.but(aspect=aspect, **_ends(self, motion, axes[:, 0]))
 
 
 class LuminanceRange(_Shape, frozen=True, tag="luminance"):
@@ -102,8 +135,8 @@ class Mask(_Shape, frozen=True, tag="mask", kw_only=True):
         return self.bitmap.on(tile)
 
 
-Drawn: TypeAlias = LinearGradient | RadialGradient | Mask  # the shapes that do not look at the photo
-Shape: TypeAlias = LinearGradient | RadialGradient | LuminanceRange | Subject | Sky | Mask
+Drawn: TypeAlias = All | LinearGradient | RadialGradient | Mask  # the shapes that do not look at the photo
+Shape: TypeAlias = All | LinearGradient | RadialGradient | LuminanceRange | Subject | Sky | Mask
 
 
 def _from_start(gradient: LinearGradient | RadialGradient, tile: Tile) -> tuple[Floats, Floats, tuple[float, float]]:
@@ -113,6 +146,18 @@ def _from_start(gradient: LinearGradient | RadialGradient, tile: Tile) -> tuple[
     y = np.arange(tile.top, tile.top + tile.photo.height, dtype=np.float32)[:, None] + 0.5 - start_y * tile.frame_height
     drag = (end_x - start_x) * tile.frame_width, (end_y - start_y) * tile.frame_height
     return x, y, drag if np.hypot(*drag) > 1e-3 else (0.0, 1e-3)
+
+
+def _drag(gradient: LinearGradient | RadialGradient, motion: Motion) -> NDArray[np.float64]:
+    """From its start to its end, in the old photo's pixels."""
+    drag = np.subtract(gradient.end, gradient.start) * motion.old
+    return drag if np.hypot(*drag) > 1e-3 else np.array([0, 1e-3])
+
+
+def _ends(gradient: LinearGradient | RadialGradient, motion: Motion, drag: NDArray[np.float64]) -> dict[str, _Place]:
+    """Its start and end in the new photo, for a drag that is given in that photo's pixels."""
+    end = gradient.start + np.linalg.solve(motion.linear, drag) / motion.old
+    return {"start": motion.place(*gradient.start), "end": motion.place(*end)}
 
 
 def _edge(depth: Floats, width: float) -> Plane:

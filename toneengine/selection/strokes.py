@@ -1,7 +1,7 @@
 """The geometry that all brushes share: a line of points with pressure, and the pixels that it covers."""
 
 import math
-from typing import Annotated, TypeAlias
+from typing import Annotated, Self, TypeAlias
 
 import msgspec
 import numpy as np
@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Plane
 from ..image.bitmap import Bitmap
+from ..image.motion import Motion
 from ..image.tile import Box, Tile
 from ..runtime.compiled import kernel
 from ..runtime.limits import MAX_NAME, MAX_POINTS
 from ..runtime.settings import Settings, slider
+
+_WIDEST = 2.0  # a radius, in long edges
 
 Coordinate: TypeAlias = Annotated[float, msgspec.Meta(ge=-100, le=100)]  # a stroke may run off the photo
 Point: TypeAlias = Annotated[tuple[Coordinate, ...], msgspec.Meta(min_length=2, max_length=3)]
@@ -25,7 +28,7 @@ Radius: TypeAlias = Annotated[
         "%",
         "The brush's radius, as a part of the photo's long edge",
         step=0.1,
-        limits=(0, 2),
+        limits=(0, _WIDEST),
         scale=100,
         logarithmic=True,
     ),
@@ -49,6 +52,10 @@ class Stroke(Settings, frozen=True):
     def __post_init__(self) -> None:
         if any(len(point) == 3 and not 0 <= point[2] <= 1 for point in self.points):
             raise ValueError("a point's third number is its pressure, from 0 to 1")
+
+    def moved(self, motion: Motion) -> Self:
+        points = tuple((*motion.place(*point[:2]), *point[2:]) for point in self.points)
+        return self.but(points=points, radius=min(self.radius * motion.scale, _WIDEST))
 
     def path_on(self, tile: Tile) -> NDArray[np.float64]:
         """N x 3: column, row and pressure, where the centre of the tile's first pixel is (0, 0)."""

@@ -15,13 +15,12 @@ from . import requests
 from .chrome import Chrome
 from .controls import Panel
 from .document import Document
-from .history import History
+from .history import Step
 from .imported import from_paths, from_scribbles
 from .live import Live
 from .output import Order, deliver
 from .pixel_format import PixelFormat
 from .preview import Preview
-from .tabs.auto import with_correction
 from .wire import Reply, reply
 
 
@@ -33,6 +32,8 @@ class Workbench:
         self._size: requests.Resize | None = None
         self._live: Live | None = None
         self._sent_edit: Edit | None = None
+        self._sent_findings: Step | None = None  # whose they were
+        self._is_frame_sent = False
         self._sent_pictures: dict[str, Picture] = {}
 
     def handle(self, request: requests.AnyRequest, payload: bytes = b"") -> Iterator[Reply]:
@@ -75,7 +76,15 @@ class Workbench:
         if self._live is not None:
             yield from ([strip] for strip in self._live.strips(document, self._format))
         if self._size is not None:
-            document.renderer.selector.prepare(document.edit.propagation)  # while the user looks at the photo
+            document.renderer.analysis.selector.prepare(document.edit.propagation)  # while the user looks at the photo
+
+    def at_rest(self) -> Iterator[list[Reply]]:
+        """What can wait until the user pauses: the Findings, so that a restart or a saved draft has them."""
+        chrome = self._chrome
+        if chrome and not chrome.preview.is_touched and chrome.document.history.step is not self._sent_findings:
+            self._sent_findings = chrome.document.history.step
+            edit, findings = chrome.document.stored()
+            yield [reply("edit", edit=edit, findings=findings)]
 
     def _open(self, request: requests.Open, payload: bytes) -> None:
         previous = self._chrome or self._set_aside
@@ -87,9 +96,10 @@ class Workbench:
             previous.show(previous.document.with_photo(photo))
             self._chrome = previous
         else:
-            self._chrome = Chrome(Document(photo, History(Edit.from_json(request.edit or "{}"))))
+            self._chrome = Chrome(Document.opened(photo, request.edit, request.findings))
         self._chrome.document.is_grey = request.format.is_grey
-        self._format, self._set_aside = request.format, None
+        self._format, self._set_aside, self._sent_findings = request.format, None, None
+        self._is_frame_sent = False
 
     def _apply(self, chrome: Chrome, request: requests.Apply) -> Iterator[Reply]:
         order = Order()  # a script, which has no preview, does not depend on what a person last chose
@@ -97,8 +107,13 @@ class Workbench:
             order = chrome.order
             chrome.remember()
         given = {each.name: value for each in fields(Order) if (value := getattr(request, each.name))}
-        edit = with_correction(chrome.document) if request.auto else chrome.document.edit
-        return deliver(replace(order, **given), chrome.document.renderer, edit, self._format)
+        document = chrome.document
+        document.check_recognised()
+        edit = document.renderer.completed(chrome.auto.corrected() if request.auto else document.edit)
+        for answer in deliver(replace(order, **given), document.renderer, edit, self._format):
+            if answer.header["type"] == "applied":
+                answer.header["edit"], answer.header["findings"] = document.stored(edit)
+            yield answer
 
     def _run(self, chrome: Chrome, request: requests.Job) -> Iterator[Reply]:
         chrome.preview.lift()
@@ -115,6 +130,8 @@ class Workbench:
         match request:
             case requests.Selection():
                 document.select(_selection(payload, document.photo), opening=request.opening)
+            case requests.Shown():
+                document.compare_with(self._format.photo(payload, request.width, request.height))
             case requests.Scribbles():
                 chrome.take_drawings("layer", from_scribbles(request, payload, document.photo, document.edit))
             case requests.Paths():
@@ -153,7 +170,7 @@ class Workbench:
         return panel, chrome.describe(panel)
 
     def _pass(self, chrome: Chrome, handled: int, *, draft: bool) -> list[Reply]:
-        chrome.document.pin_lassos()
+        chrome.document.complete()
         panel, description = self._describe(chrome)
         pictures = {"preview": chrome.preview.draw(chrome.tab, panel.scale, draft=draft)}
         pictures |= {id: draw() for id, draw in panel.pictures.items()}
@@ -165,10 +182,13 @@ class Workbench:
         return replies + self._changed_edit(chrome)
 
     def _changed_edit(self, chrome: Chrome) -> list[Reply]:
-        if chrome.preview.is_touched or chrome.document.edit is self._sent_edit:
+        """The first comes with its photo's frame, so that it is never kept beside the frame of another."""
+        document = chrome.document
+        if chrome.preview.is_touched or (document.edit is self._sent_edit and self._is_frame_sent):
             return []
-        self._sent_edit = chrome.document.edit
-        return [reply("edit", edit=self._sent_edit.to_json())]
+        edit, findings = (document.edit.to_json(), None) if self._is_frame_sent else document.stored(frame_only=True)
+        self._sent_edit, self._is_frame_sent = document.edit, True
+        return [reply("edit", edit=edit, findings=findings)]
 
 
 def _selection(payload: bytes, photo: Photo) -> Bitmap | None:

@@ -7,13 +7,10 @@ from typing import Any, Literal
 
 import msgspec
 
-from ..edit import Edit
+from ..edit import LATEST, Edit
 from ..runtime.errors import ToneEngineError
 from ..runtime.settings import Settings
 from ..selection.strokes import Radius
-from ..tools.contrast.tab import ContrastTab
-from ..tools.expansion.tab import HdrTab
-from ..tools.regions.tab import RegionsTab
 from .controls import Panel, Progress, setter
 from .document import Document
 from .imported import Drawing, Origin, detached
@@ -21,7 +18,7 @@ from .output import MASK_FORMS, OUTPUTS, Order, mask_subjects
 from .preferences import SettingsFile
 from .preview import Preview
 from .requests import MaskForm, Output
-from .tabs.auto import AutoTab
+from .tabs.loading import make_tabs
 from .tabs.tab import Tab
 
 _ZOOM_STEP = 2**0.5
@@ -42,7 +39,8 @@ class Chrome:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.preview = Preview(document)
-        self.tabs = [kind(document) for kind in (AutoTab, RegionsTab, ContrastTab, HdrTab)]
+        self.auto, others = make_tabs(document)
+        self.tabs = [self.auto, *others]
         self.tab: Tab = next(tab for tab in self.tabs if tab.is_needed_first)
         self.order = Order()
         self._last_read: dict[Origin, list[Drawing]] = {}
@@ -60,7 +58,7 @@ class Chrome:
         self.document = self.preview.document = document
         self.preview.viewport.photo = document.photo
         for tab in self.tabs:
-            tab.document = document
+            tab.carry_on(document)
 
     def take_drawings(self, origin: Origin, drawings: list[Drawing]) -> None:
         """A path or colour stays with the tool that first took it; a new one goes to the tool in hand, if it can.
@@ -133,6 +131,18 @@ class Chrome:
         tabs = {tab.id: tab for tab in self.tabs}
         labels = {tab.id: tab.label for tab in self.tabs}
         panel.choice("tab", "", labels, self.tab.id, lambda id: setattr(self, "tab", tabs[id]), style="tabs")
+        self._stored_work(panel)
+
+    def _stored_work(self, panel: Panel) -> None:
+        document = self.document
+        if document.caution:
+            panel.text("caution", document.caution)
+        if document.caution and document.can_find_again:
+            tip = "Find the masks and the automatic amounts anew, on the photo as it is now"
+            panel.button("find_again", "Find again", document.find_again, tip=tip)
+        if document.edit.version < LATEST:
+            tip = "This edit looks as it did in an earlier release. Update it for the newer tones, sliders and shapes"
+            panel.button("update", "Update", document.update, tip=tip)
 
     def _body(self, panel: Panel) -> None:
         panel.picture("histogram", 52, self.preview.histogram, tip="The tones in view, from black to white")

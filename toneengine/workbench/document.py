@@ -1,25 +1,35 @@
 """What all tabs work on: one photo and its Edit."""
 
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..edit import Edit
+from ..edit import LATEST, Edit
+from ..edit.findings import Findings
+from ..edit.frame import Frame
+from ..edit.versions import check_version
 from ..image.arrays import Pixels
 from ..image.bitmap import Bitmap
 from ..image.photo import Photo
 from ..renderer import Renderer
+from ..runtime.errors import ToneEngineError
 from ..selection import Mask
-from .history import History
+from .history import History, Step
+from .reopening import CHANGED, DRIFTED, UNRECOGNISED, has_drifted, reopen
 
 Value = TypeVar("Value")
 
 
 class Document:
-    def __init__(self, photo: Photo, history: History) -> None:
-        self.photo = photo
-        self.renderer = Renderer(photo)
-        self.history = history
+    """``stored`` is the text of the history's Edit and that of its Findings, if they come from a document."""
+
+    def __init__(self, photo: Photo, history: History, stored: tuple[str, str | None] = ("", None)) -> None:
+        self.photo, self.history = photo, history
+        self._reopened = reopen(photo, history.edit, *stored)
+        self._stored = stored
+        if not self._reopened.motion.is_none:
+            history.rewrite(cache(lambda edit: edit.following(self._reopened.motion)))
         self.is_grey = False  # whether the editor's document can hold no colour
         self.selection: Bitmap | None = None  # the editor's, whether or not the Edit is limited to it
         self._own_limit: Bitmap | None = None  # what the Edit was limited to before the editor had a selection
@@ -28,6 +38,31 @@ class Document:
         self._control: str | None = None
         self._begun: tuple[object, Any] = None, None
 
+    @classmethod
+    def opened(cls, photo: Photo, edit: str | None, findings: str | None) -> "Document":
+        """With stored work, or else with an empty Edit of the latest version."""
+        return (
+            cls(photo, History(Edit.from_json(edit)), (edit, findings)) if edit else cls(photo, History(Edit(LATEST)))
+        )
+
+    @property
+    def renderer(self) -> Renderer:
+        return self._renewed if self.history.step.is_found_again else self._reopened.renderer
+
+    @property
+    def caution(self) -> str:
+        """What the user should know of the stored work before applying it."""
+        return "" if self.history.step.is_found_again else self._reopened.caution
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the photo was retouched since the Edit was stored, or last opened."""
+        return self._reopened.is_changed
+
+    @property
+    def can_find_again(self) -> bool:
+        return self._stored[1] is not None and not self.history.step.is_found_again
+
     @property
     def edit(self) -> Edit:
         return self.history.edit
@@ -35,7 +70,9 @@ class Document:
     @property
     def is_untouched(self) -> bool:
         """Whether the user has yet to begin."""
-        return not (self.history.can_undo or self.history.can_redo) and self.edit.but(selection=None) == Edit()
+        return not (self.history.can_undo or self.history.can_redo) and self.edit.but(selection=None) == Edit(
+            self.edit.version
+        )
 
     @property
     def without_selection(self) -> Edit:
@@ -43,10 +80,43 @@ class Document:
         return self.edit if self.selection is None else self.edit.but(selection=self._own_limit)
 
     def with_photo(self, photo: Photo) -> "Document":
-        """The same work on a retouched photo."""
-        document = Document(photo, self.history)
-        document.selection, document._own_limit = self.selection, self._own_limit
+        """The same work on a photo that was retouched or moved."""
+        stored = self.stored()
+        self.history.keep_findings()
+        document = Document(photo, self.history, stored)
+        motion = document._reopened.motion
+        document.selection, document._own_limit = (
+            bitmap.moved(motion) if bitmap and not motion.is_none else bitmap
+            for bitmap in (self.selection, self._own_limit)
+        )
+        if self.caution == CHANGED and not document.caution:
+            document._reopened = document._reopened._replace(caution=CHANGED)
         return document
+
+    def stored(self, edit: Edit | None = None, *, frame_only: bool = False) -> tuple[str, str | None]:
+        """The texts for a document to keep: an Edit, this one by default, and its Findings."""
+        edit = self.renderer.completed(edit or self.edit)
+        text = edit.to_json()
+        if self.caution == UNRECOGNISED:
+            return text, self._stored[1]  # the Edit still lies in the old frame, which an undo may bring back
+        found = {} if frame_only else self.renderer.findings(edit)
+        return text, Findings.of(text, self._frame, self.renderer.analysis.scale, found).to_json()
+
+    def check_recognised(self) -> None:
+        if self.caution == UNRECOGNISED:
+            raise ToneEngineError(f"Nothing was replaced. {UNRECOGNISED}")
+
+    def compare_with(self, shown: Photo) -> None:
+        """Work that was stored without Findings has only its layers to say what it looked like."""
+        if not self.caution and has_drifted(self.renderer, self.edit, shown):
+            self._reopened = self._reopened._replace(caution=DRIFTED)
+
+    def find_again(self) -> None:
+        self.history.record(Step(self.edit, is_found_again=True), self._gesture)
+
+    def update(self) -> None:
+        """Move to the latest version's arithmetic."""
+        self.change(version=LATEST)
 
     def as_held(self, pixels: Pixels) -> Pixels:
         """A result as the editor's document will have it."""
@@ -77,11 +147,15 @@ class Document:
         self.replace(self.edit.but(**fields))
 
     def replace(self, edit: Edit) -> None:
-        self.history.record(edit, self._gesture)
+        try:
+            check_version(edit, edit.version)
+        except ToneEngineError:
+            raise ToneEngineError("This edit was made by an earlier release. Choose Update to use that.") from None
+        self.history.record(self.history.step._replace(edit=edit), self._gesture)
 
-    def pin_lassos(self) -> None:
+    def complete(self) -> None:
         """Store what the lassos of a written Edit catch, so that no later slider moves it."""
-        self.history.amend(self.renderer.pinned(self.edit))
+        self.history.amend(self.renderer.completed(self.edit))
 
     def begin(self, control: str | None = None) -> None:
         """Start a new undo step, unless the named control is being moved further."""
@@ -94,6 +168,14 @@ class Document:
         if self._begun[0] is not self._gesture:
             self._begun = self._gesture, value
         return self._begun[1]
+
+    @cached_property
+    def _renewed(self) -> Renderer:
+        return Renderer(self.photo, scale=self._reopened.renderer.analysis.scale)
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return Frame.of(self.photo)
 
     def _deselected(self, edit: Edit) -> Edit:
         if self.selection is None or edit.selection != self.selection:

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..batch import jobs, workers
 from ..batch.outcome import Outcome, make_folders
 from ..batch.tasks import Rendering
-from ..files.atomic import write_bytes
+from ..runtime.atomic import write_bytes
 from ..runtime.errors import ToneEngineError
 from .controls import Progress
 from .document import Document

@@ -1,16 +1,26 @@
-"""Undo and redo. Edits are immutable and share what they have in common, so a step is just an Edit."""
+"""Undo and redo. Edits are immutable and share what they have in common, so a step is little more than an Edit."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ..edit import Edit
 
 
+class Step(NamedTuple):
+    edit: Edit
+    is_found_again: bool = False  # or else the document's stored findings hold
+
+
 class History:
     def __init__(self, edit: Edit) -> None:
-        self.edit = edit
-        self._past: list[Edit] = []
-        self._future: list[Edit] = []
+        self.step = Step(edit)
+        self._past: list[Step] = []
+        self._future: list[Step] = []
         self._gesture: object = None
+
+    @property
+    def edit(self) -> Edit:
+        return self.step.edit
 
     @property
     def can_undo(self) -> bool:
@@ -20,23 +30,30 @@ class History:
     def can_redo(self) -> bool:
         return bool(self._future)
 
-    def record(self, edit: Edit, gesture: object) -> None:
+    def record(self, step: Step, gesture: object) -> None:
         """Changes in a row by one gesture, such as a stroke or one slider's moves, make one step."""
-        if edit == self.edit:
+        if step == self.step:
             return
         if gesture != self._gesture:
-            self._past.append(self.edit)
-        self.edit, self._future, self._gesture = edit, [], gesture
+            self._past.append(self.step)
+        self.step, self._future, self._gesture = step, [], gesture
 
     def amend(self, edit: Edit) -> None:
         """A change that is not the user's doing here, and so is no step."""
         if edit != self.edit:
-            self.edit = edit
+            self.step = self.step._replace(edit=edit)
 
     def rewrite(self, change: Callable[[Edit], Edit]) -> None:
         """A change to every step, which undo therefore cannot take back."""
-        self._past, self._future = list(map(change, self._past)), list(map(change, self._future))
+        for steps in (self._past, self._future):
+            steps[:] = [step._replace(edit=change(step.edit)) for step in steps]
         self.amend(change(self.edit))
+
+    def keep_findings(self) -> None:
+        """The findings in use have become the stored ones, for every step."""
+        for steps in (self._past, self._future):
+            steps[:] = [Step(step.edit) for step in steps]
+        self.step = Step(self.edit)
 
     def undo(self) -> None:
         self._move(self._past, self._future)
@@ -44,7 +61,7 @@ class History:
     def redo(self) -> None:
         self._move(self._future, self._past)
 
-    def _move(self, source: list[Edit], destination: list[Edit]) -> None:
+    def _move(self, source: list[Step], destination: list[Step]) -> None:
         if source:
-            destination.append(self.edit)
-            self.edit, self._gesture = source.pop(), None
+            destination.append(self.step)
+            self.step, self._gesture = source.pop(), None

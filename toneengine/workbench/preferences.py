@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import msgspec
 import platformdirs
 
-from ..files.atomic import write_bytes
+from ..runtime.atomic import write_bytes
 from ..runtime.errors import ToneEngineError
 from ..runtime.settings import Settings
 

@@ -26,7 +26,13 @@ class Open(Request):
     height: _Count
     format: PixelFormat
     edit: str | None = None
+    findings: str | None = None
     replaces: str | None = None
+
+
+class Shown(Request):
+    width: _Count
+    height: _Count
 
 
 class Selection(Request):
@@ -110,5 +116,18 @@ class Cancel(Request):
 
 
 AnyRequest = (
-    Open | Selection | Scribbles | Paths | Resize | Pointer | Wheel | Key | Control | Job | Live | Apply | Cancel
+    Open
+    | Shown
+    | Selection
+    | Scribbles
+    | Paths
+    | Resize
+    | Pointer
+    | Wheel
+    | Key
+    | Control
+    | Job
+    | Live
+    | Apply
+    | Cancel
 )

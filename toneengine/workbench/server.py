@@ -14,6 +14,8 @@ from ..runtime.errors import ToneEngineError
 from .requests import AnyRequest
 from .wire import Incoming, Reply, receive, reply, send
 
+_PAUSE = 0.4  # seconds without a request, from which the user is taken to be looking
+
 
 def serve(requests: IO[bytes], replies: IO[bytes], leave: Callable[[int], object]) -> None:
     """Answer requests until their pipe ends. ``leave`` is called, from the reading thread, as soon as it does."""
@@ -28,6 +30,7 @@ class _Server:
         self._replies = replies
         self._writing = threading.Lock()
         self._inbox: queue.SimpleQueue[Incoming | None] = queue.SimpleQueue()
+        self._arrival = threading.Event()
         self._cancels: queue.SimpleQueue[None] = queue.SimpleQueue()  # that have come, but are still in the inbox
 
     def listen(self, requests: IO[bytes], leave: Callable[[int], object]) -> None:
@@ -37,6 +40,7 @@ class _Server:
                 if message.type == "cancel":
                     self._cancels.put(None)
                 self._inbox.put(message)
+                self._arrival.set()
             status = 0
         self._inbox.put(None)
         leave(status)
@@ -55,6 +59,13 @@ class _Server:
                     self._refine(bench.view(handled))
             if self._inbox.empty():
                 self._send(reply("idle", handled=handled))
+            if self._pauses():
+                with self._reporting("view"):
+                    self._refine(bench.at_rest())
+
+    def _pauses(self) -> bool:
+        self._arrival.clear()
+        return self._inbox.empty() and not self._arrival.wait(_PAUSE)
 
     def _answer(self, request: Incoming, answers: Iterator[Reply]) -> None:
         if request.type == "cancel":

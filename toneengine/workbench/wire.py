@@ -6,10 +6,11 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from ..edit.limits import MAX_EDIT_BYTES, MAX_FINDINGS_BYTES
 from ..runtime.errors import ToneEngineError
-from ..runtime.limits import MAX_EDIT_BYTES, MAX_PIXELS
+from ..runtime.limits import MAX_PIXELS
 
-MAX_HEADER_BYTES = 2 * MAX_EDIT_BYTES
+MAX_HEADER_BYTES = 2 * (MAX_EDIT_BYTES + MAX_FINDINGS_BYTES)
 MAX_PAYLOAD_BYTES = 16 * MAX_PIXELS
 
 

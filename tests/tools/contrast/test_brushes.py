@@ -8,13 +8,20 @@ from tests import scenes
 from toneengine import Edit, Photo, render
 from toneengine.image.colour import decode_srgb, encode_srgb, lightness
 from toneengine.image.tile import Tile
-from toneengine.selection import Scribble
-from toneengine.tools.contrast import TONES, BrushStroke, Brushwork, KeyTone, Painter, canvas
+from toneengine.renderer import Renderer
+from toneengine.selection import Propagation, Scribble
+from toneengine.tools.contrast import TONES, BrushStroke, Brushwork, ContrastTool, KeyTone, canvas
 from toneengine.tools.regions import Region
+from toneengine.tools.tool import Plan
 
 ALL_OVER = BrushStroke(((0.5, 0.5),), radius=2, hardness=100)
 LINE = BrushStroke(((0.2, 0.5), (0.8, 0.5)), radius=0.08, new_midtone=65, hardness=100)
 MID_GREY = scenes.grey(np.full((60, 100), 0.18419))  # L* 50
+
+
+def new_painter(photo):
+    tool = Renderer(photo).tool(ContrastTool)
+    return lambda work, draft: tool.plan(work, Plan(1, Propagation(), draft)).stages[0].effect
 
 
 def brushed(photo, *strokes, **more):
@@ -140,7 +147,7 @@ strokes = st.builds(
 )
 def test_repainting_only_what_changed_gives_the_same_picture(steps):
     tile = Tile.whole(scenes.noise())
-    painter, work = Painter(tile.photo), []
+    painter, work = new_painter(tile.photo), []
     for action, stroke, place in steps:
         if action == "add" or not work:
             work.append(stroke)
@@ -150,22 +157,22 @@ def test_repainting_only_what_changed_gives_the_same_picture(steps):
             index = place % len(work)
             work[index : index + 1] = [stroke] if action == "retune" else []
         kept, fresh = (
-            each.effect(Brushwork(strokes=tuple(work)), {}, draft=False)(tile.photo.pixels, tile)
-            for each in (painter, Painter(tile.photo))
+            each(Brushwork(strokes=tuple(work)), draft=False)(tile.photo.pixels, tile)
+            for each in (painter, new_painter(tile.photo))
         )
         np.testing.assert_allclose(kept, fresh, atol=1e-5)
 
 
 def test_painting_recomputes_only_the_area_under_the_brush(monkeypatch):
     tile = Tile.whole(scenes.noise(400, 300))
-    painter, earlier, areas = Painter(tile.photo), (LINE,) * 20, []
-    painter.effect(Brushwork(strokes=(*earlier, LINE)), {}, draft=True)(tile.photo.pixels, tile)
+    painter, earlier, areas = new_painter(tile.photo), (LINE,) * 20, []
+    painter(Brushwork(strokes=(*earlier, LINE)), draft=True)(tile.photo.pixels, tile)
     relit = canvas.relit
     monkeypatch.setattr(
         canvas, "relit", lambda pixels, *more: areas.append(pixels[..., 0].size) or relit(pixels, *more)
     )
     longer = LINE.but(points=(*LINE.points, (0.81, 0.5)))
-    painter.effect(Brushwork(strokes=(*earlier, longer)), {}, draft=True)(tile.photo.pixels, tile)
+    painter(Brushwork(strokes=(*earlier, longer)), draft=True)(tile.photo.pixels, tile)
     assert 0 < sum(areas) < 75 * 75
 
 

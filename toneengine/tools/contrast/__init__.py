@@ -1,7 +1,7 @@
 """Contrast brushes (Dodgson, Grundland and Vohra 2009), with dodge and burn."""
 
 from .brush import TONES, BrushStroke, Brushwork, KeyTone, global_curve
-from .painter import Painter
 from .relighting import relit
+from .tool import ContrastTool
 
-__all__ = ["TONES", "BrushStroke", "Brushwork", "KeyTone", "Painter", "global_curve", "relit"]
+__all__ = ["TONES", "BrushStroke", "Brushwork", "ContrastTool", "KeyTone", "global_curve", "relit"]

@@ -10,7 +10,7 @@ from ...image.colour import SRGB, decode_srgb
 from ...image.photo import Photo
 from ...image.tile import Tile
 from ...perception.view import as_seen
-from ...propagation import Maps, Propagator, RoughMaps
+from ...propagation import Propagator
 from ...selection.strokes import Stroke
 
 _HEARD_WITHIN = 2.5  # radii: so a stroke that crosses a tower still takes the sky above the tower
@@ -25,13 +25,12 @@ class Edges:
     def __init__(self, working: Photo) -> None:
         self._working = working
 
-    def inside(self, stroke: Stroke, *, draft: bool) -> Maps:
+    def inside(self, stroke: Stroke, *, draft: bool) -> Plane:
         """Each pixel votes by its likeness to the stroke's core; the solver settles the votes along edges."""
         votes = self._likeness(*self._core(stroke))
-        if not draft:
+        if not draft and votes.any():
             votes = self._propagator.solve(np.ones_like(votes), votes[None])[0]
-        firm = ramp(votes, 0.15, 0.7)  # texture costs the inside some votes, and lends the outside some
-        return (RoughMaps if draft else Maps)(firm[None], self._working)
+        return ramp(votes, 0.15, 0.7)  # texture costs the inside some votes, and lends the outside some
 
     @cached_property
     def _lab(self) -> Floats:

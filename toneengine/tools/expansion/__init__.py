@@ -3,6 +3,7 @@
 from .expanding import Expanding
 from .glare import largeness
 from .settings import LINEAR, Expansion, ZoneLevel
+from .tool import ExpansionTool
 from .zones import FREE_ZONES, REFERENCE_WHITE, ZONE_LIMITS, ZONE_NAMES, ZoneCurve, at_peak, zone_of
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "ZONE_NAMES",
     "Expanding",
     "Expansion",
+    "ExpansionTool",
     "ZoneCurve",
     "ZoneLevel",
     "at_peak",

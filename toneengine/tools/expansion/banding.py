@@ -16,7 +16,7 @@ _ZERO, _ONE, _TWO = np.float32(0), np.float32(1), np.float32(2)
 MARGIN = SIGMAS_SEEN * sum(_SIGMAS)
 
 
-def debanded(luminance: Plane, long_edge: int, alpha: Plane | None) -> Plane:
+def debanded(luminance: Plane, long_edge: float, alpha: Plane | None) -> Plane:
     """Smooth wherever the picture is flat to within a code. No pixel moves further than rounding can have moved it."""
     coded = np.clip(luminance, 0, 1)
     _encode(coded.reshape(-1))

@@ -25,9 +25,9 @@ _TONES: WeakKeyDictionary[Tile, tuple[Pixels, Plane, Plane]] = WeakKeyDictionary
 class Expanding(Effect):
     """``large`` is the map of ``glare.largeness``, and ``subject`` one of some masks."""
 
-    def __init__(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None) -> None:
-        self._settings, self._large, self._subject = settings, large, subject
-        self.margin = banding.MARGIN if settings.deband else 0.0
+    def __init__(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None, scale: float) -> None:
+        self._settings, self._large, self._subject, self._scale = settings, large, subject, scale
+        self.margin = banding.MARGIN * scale if settings.deband else 0.0
         span = (settings.peak - settings.black) / REFERENCE_WHITE
         curves = [span * ZoneCurve.of(settings, subject=is_subject)(_TABLE) for is_subject in (False, True)]
         forms = [(curve, _calmed(curve, settings.restraint / 100)) for curve in curves]
@@ -36,7 +36,7 @@ class Expanding(Effect):
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
         settings, space = self._settings, tile.photo.space
-        luminance, tones = _debanded(pixels, tile) if settings.deband else (space.luminance(pixels),) * 2
+        luminance, tones = _debanded(pixels, tile, self._scale) if settings.deband else (space.luminance(pixels),) * 2
         nowhere = np.zeros(luminance.shape, np.float32)
         large = nowhere if self._large is None else self._large.on(tile)[0]
         subject = nowhere if self._subject is None else self._subject[0].on(tile)[self._subject[1]]
@@ -48,10 +48,10 @@ class Expanding(Effect):
         return expanded
 
 
-def _debanded(pixels: Pixels, tile: Tile) -> tuple[Plane, Plane]:
+def _debanded(pixels: Pixels, tile: Tile, scale: float) -> tuple[Plane, Plane]:
     if tile not in _TONES or _TONES[tile][0] is not pixels:
         luminance = tile.photo.space.luminance(pixels)
-        _TONES[tile] = pixels, luminance, banding.debanded(luminance, tile.long_edge, tile.photo.alpha)
+        _TONES[tile] = pixels, luminance, banding.debanded(luminance, scale * tile.long_edge, tile.photo.alpha)
     return _TONES[tile][1:]
 
 

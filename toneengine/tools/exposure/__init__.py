@@ -2,5 +2,6 @@
 
 from .corrector import Corrector
 from .settings import AutoExposure
+from .tool import ExposureTool
 
-__all__ = ["AutoExposure", "Corrector"]
+__all__ = ["AutoExposure", "Corrector", "ExposureTool"]

@@ -27,10 +27,10 @@ Highlights: TypeAlias = Annotated[float, slider("Highlights", -100, 100, "%", "B
 class Amounts(NamedTuple):
     """A correction as the sliders show it: exposure in stops, the rest in percent."""
 
-    exposure: float = 0.0
-    contrast: float = 0.0
-    shadows: float = 0.0
-    highlights: float = 0.0
+    exposure: Exposure = 0.0
+    contrast: Contrast = 0.0
+    shadows: Shadows = 0.0
+    highlights: Highlights = 0.0
 
 
 class AutoExposure(Settings, frozen=True):

@@ -30,16 +30,16 @@ class Tones(Effect):
         self.masks, self.amounts = masks, amounts
 
     @classmethod
-    def of(cls, regions: Sequence[Region], masks: Maps, before: Callable[[], Photo]) -> Self | None:
-        """``before`` gives the working photo as this stage finds it: contrast turns about each region's own tone."""
+    def of(cls, regions: Sequence[Region], masks: Maps, pivot: Callable[[int], float]) -> Self | None:
+        """``pivot`` gives the luminance about which the contrast of the region with some index turns."""
         if not any(region.changes(*TONE_SLIDERS) for region in regions):
             return None
         amounts = [
             Adjustment(
                 **{name: getattr(region, name) for name in TONE_SLIDERS if region.visible},
-                pivot=_typical_luminance(before(), mask) if region.contrast else MIDDLE_GREY,
+                pivot=pivot(index) if region.contrast else MIDDLE_GREY,
             )
-            for region, mask in zip(regions, masks.planes, strict=True)
+            for index, region in enumerate(regions)
         ]
         return cls(masks, amounts)
 
@@ -50,9 +50,9 @@ class Tones(Effect):
 class Blur(Effect):
     """A mask that has one of the ``interiors`` is kept within it."""
 
-    def __init__(self, masks: Maps, interiors: Sequence[Maps | None], percents: Sequence[float]) -> None:
+    def __init__(self, masks: Maps, interiors: Sequence[Maps | None], percents: Sequence[float], scale: float) -> None:
         self._masks, self._interiors = masks, interiors
-        self._sigmas = [_FULL_BLUR * percent / 100 for percent in percents]
+        self._sigmas = [_FULL_BLUR * scale * percent / 100 for percent in percents]
         self.margin = detail.SIGMAS_SEEN * sum(self._sigmas)
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
@@ -63,29 +63,29 @@ class Blur(Effect):
         return pixels
 
 
-def interior_of(mask: Plane, working: Photo) -> Maps:
+def interior_of(mask: Plane, working: Photo, scale: float) -> Maps:
     """The mask drawn back from its outline. A slow fade stays nearly as it is.
 
     A found outline has specks of the subject on its wrong side. A gain hardly shows them; blur would erase them.
     """
-    inner, nearby = cv2.erode(mask, _RIM), cv2.dilate(mask, _SURROUNDINGS)
+    steps = max(round(scale), 1)
+    inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
     return RoughMaps((inner * (inner / np.maximum(nearby, 1e-6)) ** 2)[None], working)
 
 
 class Sharpen(Effect):
-    margin = detail.SIGMAS_SEEN * _SHARPEN_SIGMA
-
-    def __init__(self, masks: Maps, percents: Sequence[float]) -> None:
-        self._masks = masks
+    def __init__(self, masks: Maps, percents: Sequence[float], scale: float) -> None:
+        self._masks, self._sigma = masks, _SHARPEN_SIGMA * scale
+        self.margin = detail.SIGMAS_SEEN * self._sigma
         self._amounts = np.array(percents, np.float32) * (_FULL_SHARPEN / 100)
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
         amount = np.tensordot(self._amounts, self._masks.on(tile), axes=1)
-        sigma = max(_SHARPEN_SIGMA * tile.long_edge, _FINEST_SIGMA)
+        sigma = max(self._sigma * tile.long_edge, _FINEST_SIGMA)
         return detail.sharpen(pixels, tile.photo.space, amount, sigma, tile.photo.alpha)
 
 
-def _typical_luminance(photo: Photo, mask: Plane) -> float:
+def typical_luminance(photo: Photo, mask: Plane) -> float:
     """The mean under the mask, taken on cube roots: neither a black pixel nor a lamp can drag it far."""
     weight = mask[_SAMPLE] if photo.alpha is None else mask[_SAMPLE] * photo.alpha[_SAMPLE]
     if not weight.any():

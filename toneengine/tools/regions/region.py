@@ -1,11 +1,11 @@
 """A region's settings."""
 
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 import msgspec
 
 from ...image.adjustments import Contrast, Exposure, Saturation, Temperature, Tint
-from ...runtime.limits import MAX_NAME
+from ...runtime.limits import MAX_NAME, MAX_REGIONS
 from ...runtime.settings import slider
 from ...selection import Area
 
@@ -34,3 +34,6 @@ class Region(Area, frozen=True):
 
     def changes(self, *sliders: str) -> bool:
         return self.visible and any(getattr(self, name) for name in sliders)
+
+
+Regions: TypeAlias = Annotated[tuple[Region, ...], msgspec.Meta(max_length=MAX_REGIONS)]

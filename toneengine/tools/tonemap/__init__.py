@@ -2,5 +2,6 @@
 
 from .mapper import ToneMapper
 from .settings import ToneMapping, Zone
+from .tool import ToneMappingTool
 
-__all__ = ["ToneMapper", "ToneMapping", "Zone"]
+__all__ = ["ToneMapper", "ToneMapping", "ToneMappingTool", "Zone"]

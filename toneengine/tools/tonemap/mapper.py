@@ -1,21 +1,22 @@
 """Tone mapping of one photo. Each map is solved once, when it is first needed; sliders only recombine them."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...image.adjustments import Adjustment
 from ...image.arrays import Floats, Plane
 from ...image.photo import Photo
-from ...image.tile import Effect
+from ...image.tile import Effect, Tile
 from ...propagation import Maps, Propagator
+from ...runtime.findings import FindingCache
 from ...runtime.memo import keeps_last
 from .curves import zone_exposures
 from .meter import Aims, Meter
 from .rendering import Development, Rendering
 from .settings import Curve, ToneMapping, Zone
-from .zones import find_zones
+from .zones import Zones, ZoneScale, find_zones
 
 ZONE_WEIGHT = 0.07  # the paper's soft constraint
 _PALING = 0.2  # of saturation at full compression, since colours look stronger as contrast falls; chosen by eye
@@ -23,17 +24,25 @@ _FITTED = Aims()
 
 
 class ToneMapper:
-    def __init__(self, working: Photo) -> None:
-        self._working = working
-        self.zones = find_zones(working)
+    def __init__(self, working: Photo, findings: FindingCache | None = None) -> None:
+        self._working, self._findings = working, findings or FindingCache()
+        self._scale = self._findings.values("tonemap.zones", None, lambda: self._measured.scale, ZoneScale)
         self._maps: dict[Curve, Maps] = {}
         self._influences: dict[int, Plane] = {}
+
+    @cached_property
+    def zones(self) -> Zones:
+        return self._measured.on(self._scale)
+
+    @cached_property
+    def _measured(self) -> Zones:
+        return find_zones(self._working)
 
     @keeps_last
     def effect(self, settings: ToneMapping, aims: Aims = _FITTED) -> Effect:
         development = self._development(settings.curve, aims, settings.compression, settings.detail)
         development = development._replace(stops=development.stops + settings.brightness)
-        zones = [zone for zone in settings.zones if zone.stops in self.zones.stops and zone != Zone(zone.stops)]
+        zones = [zone for zone in settings.zones if zone.stops in self._scale.stops and zone != Zone(zone.stops)]
         return Rendering(
             self._maps_of(settings.curve),
             development,
@@ -44,7 +53,8 @@ class ToneMapper:
 
     @keeps_last
     def _influences_of(self, *stops: int) -> Maps:
-        return Maps(np.array([self._influence(each) for each in stops]), self._working)
+        planes = [self._findings.mask(f"tonemap.{each}.zone", each, partial(self._influence, each)) for each in stops]
+        return Maps(np.array(planes), self._working)
 
     @keeps_last
     def influence_of(self, stops: int) -> Maps:
@@ -62,13 +72,17 @@ class ToneMapper:
     def _maps_of(self, curve: Curve) -> Maps:
         """The curve's exposures, and the brightness of each pixel's surroundings, both in stops."""
         if curve not in self._maps:
-            planes = self._spread(self._exposures(curve), self.zones.medians)
+            planes = self._findings.maps(
+                "tonemap.exposures", curve, lambda: self._spread(self._exposures(curve), self.zones.medians), 2
+            )
             self._maps[curve] = Maps(planes, self._working)
         return self._maps[curve]
 
     def _exposures(self, curve: Curve) -> Floats:
         """Of each zone. Below the noise floor there is nothing to bring up, so they rise no further."""
-        return zone_exposures(np.maximum(self.zones.medians, self.zones.noise_floor), curve)
+        return zone_exposures(
+            np.clip(np.array(self._scale.medians, np.float32), self._scale.noise_floor, np.inf), curve
+        )
 
     def _spread(self, *values_by_zone: Floats) -> Floats:
         """Equation 1, with each pixel softly bound to the value for its brightness, between those of the zones."""
@@ -84,14 +98,17 @@ class ToneMapper:
 
     @keeps_last
     def _development(self, curve: Curve, aims: Aims, compression: float, detail: float) -> Development:
-        return self._meter(curve, aims).development(compression / 100, 2 ** (detail / 100))
+        def meter() -> Development:
+            return self._meter(curve, aims).development(compression / 100, 2 ** (detail / 100))
+
+        return self._findings.values("tonemap.development", (curve, aims, compression, detail), meter, Development)
 
     @keeps_last
     def _meter(self, curve: Curve, aims: Aims) -> Meter:
-        return Meter(self._working, self.zones, self._maps_of(curve).planes, aims)
+        return Meter(self._working, self.zones, self._maps_of(curve).on(Tile.whole(self._working)), aims)
 
     def _adjustment(self, zone: Zone, curve: Curve, development: Development) -> Adjustment:
         """Contrast turns about the zone's own tone, so it leaves the zone as bright as it was."""
-        tones = self.zones.medians + development.compression * self._exposures(curve) + development.stops
-        pivot = 2 ** float(tones[self.zones.stops.index(zone.stops)])
+        tones = self._scale.medians + development.compression * self._exposures(curve) + development.stops
+        pivot = 2 ** float(tones[self._scale.stops.index(zone.stops)])
         return Adjustment(zone.exposure, zone.contrast, zone.saturation, pivot=pivot)

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Annotated, NamedTuple, TypeVar
 
+import msgspec
 import numpy as np
 
 from ...image.adjustments import Adjustment, adjust
@@ -13,8 +14,10 @@ from ...propagation import Maps
 from ...runtime.compiled import kernel
 from ...runtime.powers import exp2, log2
 from ...runtime.threads import for_rows
+from . import zones
 
 Light = TypeVar("Light", Floats, np.float32)
+_Factor = Annotated[float, msgspec.Meta(ge=-100, le=100)]
 
 _KNEE = np.float32(0.45)  # light up to here is shown as it is
 _TEXTURE_SPAN = np.float32(2.0)  # stops; a larger difference from the surroundings is an edge, which must not ring
@@ -25,10 +28,10 @@ _ZERO, _ONE, _TINY, _BRIGHTEST = np.float32(0), np.float32(1), np.float32(1e-12)
 class Development(NamedTuple):
     """How the two solved maps become a pixel's exposure."""
 
-    average: float  # the scene's luminance that the maps call 0 stops
-    compression: float  # times the map of exposures
-    texture: float  # times a pixel's stops above the map of its surroundings
-    stops: float  # added everywhere
+    average: zones.Light  # the scene's luminance that the maps call 0 stops
+    compression: _Factor  # times the map of exposures
+    texture: _Factor  # times a pixel's stops above the map of its surroundings
+    stops: _Factor  # added everywhere
 
     def exposed(self, pixels: Pixels, weights: Floats, maps: Planes) -> Pixels:
         result, terms = np.empty(pixels.shape, np.float32), np.array(self, np.float32)

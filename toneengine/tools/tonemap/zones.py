@@ -1,8 +1,9 @@
 """A scene cut into zones one stop wide."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import cv2
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +19,22 @@ _NOISY = 0.25  # the grain of colour, as a share of the light, from which a zone
 _SECOND_DIFFERENCES = np.outer([1, -2, 1], [1, -2, 1]).astype(np.float32) / 6  # Immerkaer 1996; unit gain for noise
 
 
+Light = Annotated[float, msgspec.Meta(ge=1e-38, le=1e19)]
+_Stops = Annotated[float, msgspec.Meta(ge=-FARTHEST_ZONE, le=FARTHEST_ZONE)]
+
+
+class ZoneScale(msgspec.Struct, frozen=True):
+    """Where a scene's zones lie, as ``Zones`` has it. A crop keeps these, so that no zone becomes another."""
+
+    average: Light
+    medians: Annotated[tuple[_Stops, ...], msgspec.Meta(min_length=1, max_length=2 * FARTHEST_ZONE + 1)]
+    noise_floor: _Stops | None
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        return tuple(round(median) for median in self.medians)
+
+
 class Zones(NamedTuple):
     """Brightness is in stops above the scene's average, so the unit of its light has no effect."""
 
@@ -29,6 +46,31 @@ class Zones(NamedTuple):
     medians: Floats
     shares: Floats  # of the visible photo
     noise_floor: float  # the brightness below which there is little but noise; -inf if there is none
+
+    @property
+    def scale(self) -> ZoneScale:
+        floor = self.noise_floor if self.noise_floor > -np.inf else None
+        return ZoneScale(self.average, tuple(self.medians.tolist()), floor)
+
+    def on(self, scale: ZoneScale) -> "Zones":
+        """The same pixels, in the zones that were found earlier."""
+        if scale == self.scale:
+            return self
+        shift = np.float32(np.log2(self.average / scale.average))
+        brightness = np.clip(self.brightness + shift, -FARTHEST_ZONE, FARTHEST_ZONE)
+        labels = np.minimum(np.searchsorted(scale.stops, np.rint(brightness)), len(scale.stops) - 1)
+        shares = np.bincount(labels[self.lit], minlength=len(scale.stops)) / self.lit.sum()
+        medians, floor = np.array(scale.medians, np.float32), scale.noise_floor
+        return Zones(
+            scale.average,
+            brightness,
+            self.lit,
+            labels,
+            scale.stops,
+            medians,
+            shares,
+            -np.inf if floor is None else floor,
+        )
 
 
 def find_zones(working: Photo) -> Zones:

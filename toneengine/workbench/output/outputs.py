@@ -62,7 +62,7 @@ def deliver(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFor
     yield from _assembled(renderer.photo, margin, make)
     space = renderer.photo.space
     conversion = {"to_float": to_float, "profile": Profile.linear(space).icc if to_float and space != SRGB else None}
-    yield reply("applied", output=order.output, masks_as=order.masks_as, edit=edit.to_json(), **conversion)
+    yield reply("applied", output=order.output, masks_as=order.masks_as, **conversion)
 
 
 def _assembled(photo: Photo, margin: float, make: Maker) -> Iterator[Reply]:
@@ -111,7 +111,7 @@ def _picture(pipeline: Pipeline, pixel_format: PixelFormat) -> Maker:
 
 def _masks(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFormat) -> Maker:
     if order.masks_of in _FOUND:
-        edit = Edit(regions=(_FOUND[order.masks_of],), selection=edit.selection)
+        edit = Edit(edit.version, regions=(_FOUND[order.masks_of],), selection=edit.selection)
     wants_all = order.masks_of in ("regions", *_FOUND)
     names = {
         k: region.name

@@ -112,6 +112,10 @@ class Tab(ABC):
     def resize_brush(self, radius: float) -> None:
         """Take up the size that the brush had on the last photo."""
 
+    def carry_on(self, document: Document) -> None:
+        """The photo was retouched or moved."""
+        self.document = document
+
     def follow_rename(self, old: str, new: str) -> None:
         """A region has another name, which matters to whatever the tab keeps outside the Edit."""
 

@@ -1,3 +1,3 @@
 from .tab import ContrastTab
 
-__all__ = ["ContrastTab"]
+TAB = ContrastTab

@@ -1,3 +1,3 @@
 from .tab import HdrTab
 
-__all__ = ["HdrTab"]
+TAB = HdrTab

@@ -17,7 +17,7 @@ from ....workbench.document import Document
 from ....workbench.requests import Pointer
 from ....workbench.tabs.region_list import region_choice
 from ....workbench.tabs.tab import Frame, Tab
-from .. import FREE_ZONES, LINEAR, ZONE_LIMITS, ZONE_NAMES, Expansion, ZoneCurve, at_peak
+from .. import FREE_ZONES, LINEAR, ZONE_LIMITS, ZONE_NAMES, Expansion, ExpansionTool, ZoneCurve, at_peak
 from . import views
 
 _VIEWS = {"sweep": "Exposure sweep", "nits": "False colour, in nits", "zones": "Zones"}
@@ -72,8 +72,10 @@ class HdrTab(Tab):
         edit, renderer, tile = self.document.edit, self.document.renderer, frame.tile
         if edit.expansion is None:
             return super().show(frame)
-        if frame.mask_view and (subject := renderer.subject_mask(edit, draft=frame.draft)):
-            return grey_picture(subject[0].on(tile)[subject[1]])
+        if frame.mask_view:
+            before = renderer.plan_before("expansion", edit, draft=frame.draft)
+            if subject := renderer.tool(ExpansionTool).subject(edit.expansion, before):
+                return grey_picture(subject[0].on(tile)[subject[1]])
         if self._view == "zones":
             ordinary = renderer.plan(self._ordinary, draft=frame.draft).result(tile)
             return views.zone_colours(tile.photo.space.luminance(ordinary))

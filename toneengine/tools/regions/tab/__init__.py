@@ -1,3 +1,3 @@
 from .tab import RegionsTab
 
-__all__ = ["RegionsTab"]
+TAB = RegionsTab

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ....selection import MAX_SHAPES, LinearGradient, LuminanceRange, Mask, RadialGradient, Shape, Sky, Subject
+from ....selection import MAX_SHAPES, All, LinearGradient, LuminanceRange, Mask, RadialGradient, Shape, Sky, Subject
 from ....workbench.controls import Item, Panel, setter
 from ....workbench.document import Document
 from ....workbench.tabs.drawing import replaced
@@ -12,6 +12,7 @@ from ....workbench.tabs.tab import Touch
 from .. import Region
 
 _KINDS: dict[str, tuple[type[Shape], str]] = {
+    "all": (All, "Whole photo"),
     "subject": (Subject, "Subject"),
     "sky": (Sky, "Sky"),
     "luminance": (LuminanceRange, "Luminance range"),
@@ -27,7 +28,7 @@ _LEAST_DRAG = 0.004  # of the photo. Less is a click, which would make a hard li
 
 def is_found(document: Document, shape: Shape) -> bool:
     """If it is not, the user is told."""
-    if document.renderer.selector.finds(shape):
+    if document.renderer.analysis.selector.finds(shape):
         return True
     document.notice = f"No {_LABELS[type(shape)].lower()} was found in this photo. Scribble on it instead."
     return False

@@ -230,7 +230,7 @@ class RegionsTab(Tab):
             self._regions.change(region.but(strokes=(*region.strokes[:-1], self._judged(last.but(**changes)))))
 
     def _judged(self, stroke: Scribble) -> Scribble:
-        """A lasso from a stored Edit is left for ``Document.pin_lassos`` to judge anew."""
+        """A lasso from a stored Edit is left for ``Document.complete`` to judge anew."""
         if stroke.brush not in LASSOS:
             return stroke
         loose = stroke.but(bitmap=None)

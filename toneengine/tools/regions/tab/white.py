@@ -9,7 +9,6 @@ from ....workbench.controls import slid
 from ....workbench.document import Document
 from ....workbench.tabs.drawing import replaced
 from ....workbench.tabs.tab import Touch
-from ...contrast import Brushwork
 from .. import Region
 
 _SAMPLE_RADIUS = 2  # working pixels, over which noise averages out
@@ -30,7 +29,7 @@ def balanced(document: Document, index: int, touch: Touch) -> Region:
     if (np.abs(recorded - 1) < _BURNT).any() and not would_clip(working):
         raise ToneEngineError("That is burnt out, and has lost its colour. Click something a little darker.")
     regions = replaced(edit.regions, index, region.but(saturation=0.0))
-    before = renderer.small_result(edit.but(regions=regions, contrast=Brushwork(), expansion=None))
+    before = renderer.analysis.after(renderer.plan_before("contrast", edit.but(regions=regions), draft=True).stages)
     colour = touch.around(before.pixels, _SAMPLE_RADIUS).mean(axis=(0, 1), dtype=np.float64)
     if colour.min() < _DARKEST:
         raise ToneEngineError("That is too dark or too vivid to go by. Click something white or grey.")

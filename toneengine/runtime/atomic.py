@@ -9,8 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from ..runtime.errors import ToneEngineError
-from .notices import naming
+from ..files.notices import naming
+from .errors import ToneEngineError
 
 _EXISTS = "already exists, and was left as it is"
 

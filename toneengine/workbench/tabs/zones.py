@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ....image.arrays import Picture
-from ....image.tile import Tile
-from ...charts import legend, zone_palette
+from ...image.arrays import Picture
+from ...image.tile import Tile
+from ..charts import legend, zone_palette
 
 ADAMS = ("0", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 _OPACITY = 0.7

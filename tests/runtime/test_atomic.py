@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from toneengine.files import atomic
+from toneengine.runtime import atomic
 from toneengine.runtime.errors import ToneEngineError
 
 

@@ -1,0 +1,104 @@
+"""Enough of a photo to recognise it again: to tell whether it was moved in its frame, and whether it was changed."""
+
+from typing import Annotated, Self
+
+import cv2
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Floats
+from ..image.motion import Motion, Size
+from ..image.photo import Photo
+from ..image.registration import Thumbnail, register
+from ..runtime.limits import MAX_PIXELS
+from .raster import Raster
+
+THUMBNAIL_EDGE = 512  # a crop to a fifth of the width still leaves a hundred pixels to go by
+_COLOURS_EDGE = 64
+_SEARCH_EDGE = 1024  # of the new photo, in which the old one may be only a part
+_HIDDEN = -1 / 256  # the tone of a transparent pixel
+_STRAY_PIXELS = 4  # whose alpha rounding may tip either way
+_MIDDLE_TO_KNEE = 4.0
+# The change in tone that counts as retouching. Two JPEG decoders stay below the first, and resampling below the second.
+_RETOUCHED, _RETOUCHED_IF_MOVED = 3 / 256, 12 / 256
+
+_Edge = Annotated[int, msgspec.Meta(ge=1, le=MAX_PIXELS)]
+
+
+class Frame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Tones are (light / (light + knee)) ** (1 / 2.2), which suits ordinary, dark and HDR photos alike."""
+
+    width: _Edge
+    height: _Edge
+    knee: Annotated[float, msgspec.Meta(ge=1e-30, le=1e20)]
+    thumbnail: Raster  # of luminance
+    colours: tuple[Raster, Raster, Raster]  # far smaller
+
+    @classmethod
+    def of(cls, photo: Photo) -> Self:
+        small = photo.working.fitted(THUMBNAIL_EDGE)
+        lit = small.luminance[(small.luminance > 1e-30) & _visible(small)]
+        knee = _MIDDLE_TO_KNEE * float(np.median(lit)) if lit.size else 1.0
+        grey = np.where(_visible(small), _tones(small.luminance, knee), np.float32(_HIDDEN))
+        channels = np.moveaxis(_tones(small.fitted(_COLOURS_EDGE).pixels, knee), 2, 0)
+        red, green, blue = (Raster.of(channel, 9) for channel in channels)
+        return cls(photo.width, photo.height, knee, Raster.of(grey, 9), (red, green, blue))
+
+    def motion_to(self, photo: Photo) -> Motion | None:
+        """How the photo of this frame was moved to become that one; None if it is not to be found there."""
+        size = photo.width, photo.height
+        if size == (self.width, self.height) and self._is_mostly_untouched(photo):
+            return Motion.none(size)
+        small = photo.fitted(_SEARCH_EDGE)
+        return register(self._thumbnail(), Thumbnail(_tones(small.luminance, self.knee), _visible(small), size))
+
+    def differs_from(self, photo: Photo, motion: Motion) -> bool:
+        """Whether what the two have in common was changed."""
+        thumbnail = self._thumbnail()
+        shown, working = thumbnail.visible.astype(np.float32), photo.working
+        if motion.is_none and (thumbnail.visible != _visible(working.resized(*thumbnail.size))).sum() > _STRAY_PIXELS:
+            return True
+        for channel, old in ((None, thumbnail.tones), *enumerate(each.plane() for each in self.colours)):
+            size = old.shape[1], old.shape[0]
+            new = _tones(
+                _brought_back(working.luminance if channel is None else working.pixels[..., channel], motion, size),
+                self.knee,
+            )
+            was_shown = cv2.resize(shown, size, interpolation=cv2.INTER_AREA) > 0.99
+            is_shown = _brought_back(_visible(working).astype(np.float32), motion, size, is_mask=True) > 0.99
+            common = cv2.erode((was_shown & is_shown).astype(np.uint8), np.ones((3, 3), np.uint8))
+            change = (new - old) * common
+            limit, sigma = (_RETOUCHED, 1.0) if motion.is_none else (_RETOUCHED_IF_MOVED, 2.0)
+            if np.abs(cv2.GaussianBlur(change, (0, 0), sigma)).max() > limit:
+                return True
+        return False
+
+    def _thumbnail(self) -> Thumbnail:
+        tones = self.thumbnail.plane()
+        return Thumbnail(np.clip(tones, 0, 1), tones >= 0, (self.width, self.height))
+
+    def _is_mostly_untouched(self, photo: Photo) -> bool:
+        """Whether half of the detail is exactly where it was, which no motion would leave it."""
+        old = self._thumbnail().tones
+        small = photo.working.resized(old.shape[1], old.shape[0])
+        is_same = np.abs(_tones(small.luminance, self.knee) * _visible(small) - old) < _RETOUCHED / 2
+        has_detail = cv2.morphologyEx(old, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) > 4 * _RETOUCHED
+        is_same_around = cv2.erode(is_same.astype(np.uint8), np.ones((3, 3), np.uint8))
+        return bool(is_same_around[has_detail].mean() > 0.5 if has_detail.any() else is_same.mean() > 0.9)
+
+
+def _brought_back(plane: Floats, motion: Motion, size: Size, *, is_mask: bool = False) -> Floats:
+    """A plane of the new photo, averaged over the pixels of a small plane of the old one."""
+    back = motion.inverse()
+    fine = back.warped(np.ascontiguousarray(plane), back.size_for((plane.shape[1], plane.shape[0])), is_mask=is_mask)
+    return np.asarray(cv2.resize(fine, size, interpolation=cv2.INTER_AREA), np.float32)
+
+
+def _tones(light: Floats, knee: float) -> Floats:
+    positive = np.maximum(light, 0)
+    return (positive / (positive + np.float32(knee))) ** np.float32(1 / 2.2)
+
+
+def _visible(photo: Photo) -> NDArray[np.bool_]:
+    return np.ones(photo.pixels.shape[:2], bool) if photo.alpha is None else photo.alpha > 0.5

@@ -1,0 +1,52 @@
+"""An Edit's version fixes its arithmetic, and which settings it may hold: later ones are marked with ``Since``."""
+
+from collections.abc import Iterator
+from typing import Final
+
+import msgspec
+
+from ..runtime.errors import ToneEngineError
+from ..runtime.settings import Settings, holds_settings, later_fields
+
+LATEST: Final = 2
+
+
+def with_known_version(parsed: object) -> object:
+    """Parsed JSON whose version, if it is a number, is a whole one that this release can render."""
+    if not isinstance(parsed, dict) or type(version := parsed.get("version")) not in (int, float):
+        return parsed
+    if parsed["version"] > LATEST:
+        raise ToneEngineError(f"the Edit is of version {version}, from a newer Tone Engine; upgrade to open it")
+    return parsed | {"version": int(parsed["version"])} if version in range(1, LATEST + 1) else parsed  # also 1.0
+
+
+def check_version(settings: Settings, version: int) -> None:
+    """Refuse settings that the version has no arithmetic for."""
+    if version < LATEST and (place := next(_too_new(settings, version, ""), None)):
+        raise ToneEngineError(f'{place.lstrip(".")}: an Edit of version {version} cannot hold this; set "version": 2')
+
+
+def as_builtins(value: object, version: int) -> object:
+    """For JSON, with every key that the version has and no other."""
+    if version == LATEST or not (isinstance(value, Settings) or holds_settings(value)):
+        return msgspec.to_builtins(value)
+    if isinstance(value, tuple):
+        return [as_builtins(item, version) for item in value]
+    assert isinstance(value, Settings)
+    config, later = value.__struct_config__, later_fields(type(value), version)
+    tag = {config.tag_field: config.tag} if config.tag_field else {}
+    return tag | {k: as_builtins(getattr(value, k), version) for k in value.__struct_fields__ if k not in later}
+
+
+def _too_new(value: object, version: int, place: str) -> Iterator[str]:
+    if isinstance(value, Settings):
+        if value.since > version:
+            yield place
+        later = later_fields(type(value), version)
+        for name in value.__struct_fields__:
+            if name in later and getattr(value, name) != later[name]:
+                yield f"{place}.{name}"
+            yield from _too_new(getattr(value, name), version, f"{place}.{name}")
+    elif isinstance(value, tuple) and holds_settings(value):
+        for index, item in enumerate(value):
+            yield from _too_new(item, version, f"{place}[{index}]")

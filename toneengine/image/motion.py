@@ -1,0 +1,92 @@
+"""How a photo was moved in its frame: any mixture of crops, flips, turns, scaling and changes of canvas."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol, Self, TypeVar, runtime_checkable
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+Size = tuple[int, int]  # width and height
+Values = TypeVar("Values", bound=NDArray[Any])
+
+_FARTHEST = 100.0  # frames from the photo: as far as an Edit's coordinates go
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """An affine map from the old photo's pixels to the new one's, where (0, 0) is the top left corner of each."""
+
+    matrix: NDArray[np.float64]  # 3 x 3
+    old: Size
+    new: Size
+
+    @classmethod
+    def none(cls, size: Size) -> Self:
+        return cls(np.eye(3), size, size)
+
+    @property
+    def is_none(self) -> bool:
+        return self.old == self.new and np.array_equal(self.matrix, np.eye(3))
+
+    @property
+    def linear(self) -> NDArray[np.float64]:
+        return self.matrix[:2, :2]
+
+    @property
+    def zoom(self) -> float:
+        """New pixels to an old one."""
+        return math.sqrt(abs(np.linalg.det(self.linear)))
+
+    @property
+    def scale(self) -> float:
+        """The factor for a length that is given as a part of the long edge."""
+        return self.zoom * max(self.old) / max(self.new)
+
+    def inverse(self) -> "Motion":
+        return Motion(np.asarray(np.linalg.inv(self.matrix), np.float64), self.new, self.old)
+
+    def place(self, x: float, y: float) -> tuple[float, float]:
+        """From fractions of the old photo to fractions of the new."""
+        moved = (self.matrix @ (x * self.old[0], y * self.old[1], 1))[:2] / self.new
+        new_x, new_y = moved.clip(-_FARTHEST, _FARTHEST).round(6).tolist()
+        return new_x, new_y
+
+    def between(self, source: Size, target: Size) -> NDArray[np.float64]:
+        """The map from a plane that covers the old photo to one that covers the new, as OpenCV takes it."""
+        return (np.linalg.inv(from_plane(target, self.new)) @ self.matrix @ from_plane(source, self.old))[:2]
+
+    def size_for(self, source: Size) -> Size:
+        """Of a plane over the new photo that is as fine as this one over the old, and no finer than the photo."""
+        density = min(math.sqrt(math.prod(source) / math.prod(self.old)) / self.zoom, 1)
+        return max(round(self.new[0] * density), 1), max(round(self.new[1] * density), 1)
+
+    def warped(self, plane: Values, size: Size, *, is_mask: bool) -> Values:
+        """A plane of the old photo, over the new one. Beyond the old frame a mask is empty; other planes carry on."""
+        height, width = plane.shape
+        shrinkage = math.sqrt(abs(np.linalg.det(self.between((width, height), size)[:, :2])))
+        source: Any = plane
+        if shrinkage < 0.9:  # interpolation alone would skip pixels
+            width, height = (max(round(edge * shrinkage), 1) for edge in (width, height))
+            source = cv2.resize(plane, (width, height), interpolation=cv2.INTER_AREA)
+        matrix, border = self.between((width, height), size), cv2.BORDER_REPLICATE
+        if is_mask:  # with a rim, so that it does not fade at the old frame
+            source, border = np.pad(source, 1, mode="edge"), cv2.BORDER_CONSTANT
+            matrix[:, 2] -= matrix[:, :2].sum(axis=1)
+        warped: Any = cv2.warpAffine(source, matrix, size, flags=cv2.INTER_LINEAR, borderMode=border)
+        return warped
+
+
+@runtime_checkable
+class Placed(Protocol):
+    """Settings that lie somewhere on the photo. Each kind that holds a coordinate or a bitmap must be one."""
+
+    def moved(self, motion: Motion) -> Self:
+        """On the same things in the new photo. Settings within these are moved separately."""
+
+
+def from_plane(plane: Size, photo: Size) -> NDArray[np.float64]:
+    """The map from the column and row of a plane that covers a photo to that photo's coordinates."""
+    x, y = photo[0] / plane[0], photo[1] / plane[1]
+    return np.array([[x, 0, x / 2], [0, y, y / 2], [0, 0, 1]])

@@ -1,0 +1,193 @@
+"""Finding the motion between two thumbnails of one photo.
+
+Three sources propose motions: the frames' own shapes, a search at the old scale, and matched SIFT features (Lowe 2004).
+The likeliest are refined by the enhanced correlation coefficient (Evangelidis and Psarakis 2008), and the one under
+which the fine detail agrees best is taken.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Plane
+from .motion import Motion, Size, from_plane
+
+Matrix = NDArray[np.float64]
+
+# The quarter turns and their mirror images. The first is no turn at all, and wins a tie.
+_ORIENTATIONS = [
+    np.diag(signs)[:, order] for order in ([0, 1], [1, 0]) for signs in itertools.product((1, -1), repeat=2)
+]
+_RECOGNISED, _CERTAIN = 0.7, 0.985  # the correlation of fine detail
+_CLEARLY_BETTER = 0.01
+_REFINED = 3  # proposals from each source
+_LEAST_OVERLAP = 20 * 20  # pixels of the old thumbnail
+_DETAIL_SIGMAS = 0.8, 3.0  # pixels: detail is the difference of two Gaussians
+_FAINTEST_DETAIL = 1 / 2000  # a standard deviation that is only the thumbnail's rounding
+_DISTINCT, _FEWEST_MATCHES = 0.8, 5  # Lowe's ratio
+_EXACT = 0.3  # pixels of the old thumbnail: a simpler motion that is nowhere further off than this is the true one
+_MOST_ZOOM = 200.0
+_RIM = np.ones((7, 7), np.uint8)
+
+
+class Thumbnail(NamedTuple):
+    tones: Plane  # 0 to 1
+    visible: NDArray[np.bool_]
+    photo: Size  # of the photo that it covers
+
+    @property
+    def size(self) -> Size:
+        return self.tones.shape[1], self.tones.shape[0]
+
+    @property
+    def to_photo(self) -> Matrix:
+        return from_plane(self.size, self.photo)
+
+
+def register(old: Thumbnail, new: Thumbnail) -> Motion | None:
+    """None if the two do not show the same thing."""
+    best, best_score = None, _RECOGNISED
+    for source in (_whole_frames, _at_the_old_scale, _by_features):
+        proposals = [Motion(matrix, old.photo, new.photo) for matrix in source(old, new)]
+        rated = [(round(_agreement(old, new, each), 2), each) for each in proposals if _is_sane(each)]
+        for _, proposal in sorted(rated, key=lambda pair: -pair[0])[:_REFINED]:
+            for motion in (proposal, _refined(old, new, proposal))[source is not _whole_frames :]:
+                margin = 0 if best is None else _CLEARLY_BETTER * (1 - best_score) / (1 - _CERTAIN) / 10
+                if (score := _agreement(old, new, motion)) > best_score + margin:
+                    best, best_score = motion, score
+            if best_score > _CERTAIN:
+                return best
+    return best
+
+
+def _whole_frames(old: Thumbnail, new: Thumbnail) -> Iterator[Matrix]:
+    """Flips, quarter turns and scaling."""
+    for orientation in _ORIENTATIONS:
+        linear = np.diag(new.photo) @ orientation / old.photo
+        yield _affine(linear, (new.photo - linear @ old.photo) / 2)
+
+
+def _at_the_old_scale(old: Thumbnail, new: Thumbnail) -> Iterator[Matrix]:
+    """Crops and changes of canvas, which need no features: the middle of the smaller is sought in the larger."""
+    density = min(old.size[0] / old.photo[0], max(new.size) / max(new.photo))
+    upright, ours = (_detail(_at_density(each, density)) for each in (old, new))
+    for orientation in _ORIENTATIONS:
+        across, down = orientation.sum(axis=1)
+        theirs = (upright if orientation[0, 0] else upright.T)[::down, ::across]
+        small, large = sorted((ours, theirs), key=np.size)
+        spare = np.maximum(np.subtract(small.shape, large.shape), 0) // 2 + np.minimum(small.shape, large.shape) // 8
+        middle = small[spare[0] : small.shape[0] - spare[0], spare[1] : small.shape[1] - spare[1]]
+        if np.less_equal(middle.shape, large.shape).all() and middle.size >= _LEAST_OVERLAP:
+            scores = cv2.matchTemplate(np.ascontiguousarray(large), np.ascontiguousarray(middle), cv2.TM_CCORR)
+            offset = np.subtract(cv2.minMaxLoc(scores)[3], spare[::-1]) / density
+            corner = np.maximum(-orientation @ old.photo, 0)  # brings the turned photo's corner to the origin
+            yield _affine(orientation, corner + (-offset if small is ours else offset))
+
+
+def _by_features(old: Thumbnail, new: Thumbnail) -> Iterator[Matrix]:
+    """Any turn and scale. SIFT does not know a mirror image, so that is tried too."""
+    places, descriptors = _features(new.tones, new.visible)
+    for is_mirrored in (False, True):
+        step = -1 if is_mirrored else 1
+        old_places, old_descriptors = _features(old.tones[:, ::step], old.visible[:, ::step])
+        if min(len(places), len(old_places)) < _FEWEST_MATCHES:
+            continue
+        pairs = cv2.BFMatcher().knnMatch(old_descriptors, descriptors, k=2)
+        matches = np.array([(a.queryIdx, a.trainIdx) for a, b in pairs if a.distance < _DISTINCT * b.distance])
+        if len(matches) < _FEWEST_MATCHES:
+            continue
+        mirror = _affine(np.diag([step, 1]), np.array([(old.size[0] - 1) * is_mirrored, 0]))
+        for estimate in (cv2.estimateAffinePartial2D, cv2.estimateAffine2D):
+            found, _ = estimate(old_places[matches[:, 0]], places[matches[:, 1]], maxIters=5000)
+            if found is not None:
+                yield new.to_photo @ np.vstack([found, (0, 0, 1)]) @ mirror @ np.linalg.inv(old.to_photo)
+
+
+def _features(tones: Plane, visible: NDArray[np.bool_]) -> tuple[NDArray[np.float32], Any]:
+    low, high = np.percentile(tones, (0.5, 99.5))
+    grey = (np.clip((tones - low) / max(high - low, 0.01), 0, 1) * 255).astype(np.uint8)
+    sift = cv2.SIFT.create(nfeatures=3000, contrastThreshold=0.01)
+    points, descriptors = sift.detectAndCompute(grey, cv2.erode(visible.astype(np.uint8), _RIM))
+    return np.array([point.pt for point in points], np.float32), descriptors
+
+
+def _refined(old: Thumbnail, new: Thumbnail, motion: Motion) -> Motion:
+    """To a small fraction of a pixel, and then to the simplest motion that is as good."""
+    seen, common = _brought_back(old, new, motion)
+    if common.sum() < _LEAST_OVERLAP:
+        return motion
+    left, top, width, height = cv2.boundingRect(common)
+    box, shift = np.s_[top : top + height, left : left + width], _affine(np.eye(2), np.array([left, top]))
+    to_photo = old.to_photo @ shift
+    with suppress(cv2.error):  # it did not converge
+        criteria = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-5
+        start = np.eye(2, 3, dtype=np.float32)
+        _, found = cv2.findTransformECC(old.tones[box], seen[box], start, cv2.MOTION_AFFINE, criteria, common[box], 3)
+        correction = to_photo @ np.vstack([found, (0, 0, 1)]) @ np.linalg.inv(to_photo)
+        if _is_sane(corrected := replace(motion, matrix=motion.matrix @ correction)):
+            motion = corrected
+    corners = to_photo @ np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]])
+    return _simplest(motion, corners, _EXACT * motion.zoom * old.photo[0] / old.size[0])
+
+
+def _simplest(motion: Motion, corners: Matrix, tolerance: float) -> Motion:
+    """Editors crop by whole pixels, and turn without skewing."""
+    centre = corners.mean(axis=1)
+    left, scales, right = np.linalg.svd(motion.linear)
+    for linear in (*_ORIENTATIONS, left @ right, scales.mean() * left @ right):
+        shift = (motion.matrix @ centre)[:2] - linear @ centre[:2]
+        for matrix in (_affine(linear, shift.round()), _affine(linear, shift))[linear.dtype.kind != "i" :]:
+            if np.abs((matrix - motion.matrix) @ corners).max() < tolerance:
+                return replace(motion, matrix=matrix)
+    return motion
+
+
+def _agreement(old: Thumbnail, new: Thumbnail, motion: Motion) -> float:
+    """The correlation of the fine detail that the two have in common."""
+    seen, common = _brought_back(old, new, motion)
+    if common.sum() < _LEAST_OVERLAP:
+        return 0.0
+    coarseness = max(old.size[0] / old.photo[0] * new.photo[0] / new.size[0] / motion.zoom, 1)
+    weights = common.astype(np.float32)
+    theirs, ours = (_detail(tones, weights, coarseness)[common > 0] for tones in (old.tones, seen))
+    return float(np.mean(theirs * ours) / (max(theirs.std(), _FAINTEST_DETAIL) * max(ours.std(), _FAINTEST_DETAIL)))
+
+
+def _brought_back(old: Thumbnail, new: Thumbnail, motion: Motion) -> tuple[Plane, NDArray[np.uint8]]:
+    """The new thumbnail in the old one's frame, and where both can be seen."""
+    back = motion.inverse()
+    visible = back.warped(new.visible.astype(np.float32), old.size, is_mask=True) > 0.99
+    common = cv2.erode((visible & old.visible).astype(np.uint8), _RIM, borderValue=0)
+    return back.warped(new.tones, old.size, is_mask=False), np.asarray(common, np.uint8)
+
+
+def _detail(tones: Plane, weights: Plane | None = None, coarseness: float = 1) -> Plane:
+    weights = np.ones_like(tones) if weights is None else weights
+    fine, coarse = (
+        cv2.GaussianBlur(tones * weights, (0, 0), sigma) / np.maximum(cv2.GaussianBlur(weights, (0, 0), sigma), 1e-6)
+        for sigma in np.multiply(_DETAIL_SIGMAS, min(coarseness, 8))
+    )
+    return np.asarray(fine - coarse, np.float32)
+
+
+def _at_density(thumbnail: Thumbnail, density: float) -> Plane:
+    size = [max(round(edge * density), 1) for edge in thumbnail.photo]
+    return np.asarray(cv2.resize(thumbnail.tones, size, interpolation=cv2.INTER_AREA), np.float32)
+
+
+def _affine(linear: NDArray[Any], shift: NDArray[Any]) -> Matrix:
+    return np.vstack([np.column_stack([linear, shift]), (0, 0, 1)]).astype(np.float64)
+
+
+def _is_sane(motion: Motion) -> bool:
+    if not np.isfinite(motion.matrix).all():
+        return False
+    most, least = np.linalg.svd(motion.linear, compute_uv=False)
+    return bool(least > 1 / _MOST_ZOOM and most < _MOST_ZOOM and most < math.sqrt(_MOST_ZOOM) * least)

@@ -1,0 +1,48 @@
+"""From the expansion's settings to its stage."""
+
+from ...propagation import Maps
+from ...runtime.memo import keeps_last
+from ...selection import Area, Propagation, Subject
+from ..pipeline import Stage
+from ..tool import Analysis, Plan, Stages, Tool
+from .expanding import Expanding
+from .glare import largeness
+from .settings import Expansion
+
+
+class ExpansionTool(Tool[Expansion]):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__(analysis)
+        self._glare: tuple[Stages, Maps] | None = None
+
+    def plan(self, settings: Expansion, before: Plan) -> Plan:
+        large = self._large_areas(before) if settings.restraint else None
+        return before.then(self._stage(settings, large, self.subject(settings, before)))
+
+    def subject(self, settings: Expansion, before: Plan) -> tuple[Maps, int] | None:
+        """What gets a curve of its own: one of some masks."""
+        if settings.subject == "none":
+            return None
+        if settings.subject == "region":
+            assert before.masks and settings.region is not None
+            return before.masks.named(settings.region)
+        return self._found(Subject(method=settings.subject)), 0
+
+    @keeps_last
+    def _stage(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None) -> Stage:
+        return Stage("HDR expansion", Expanding(settings, large, subject, self.analysis.scale))
+
+    def _large_areas(self, before: Plan) -> Maps:
+        """A draft makes do with the areas as they last were."""
+        if self._glare is None or not (before.draft or self._glare[0] == before.stages):
+            analysis, question = self.analysis, (before.version, before.propagation, before.settings)
+            plane = analysis.findings.mask(
+                "expansion.large", question, lambda: largeness(analysis.after(before.stages)), draft=before.draft
+            )
+            self._glare = before.stages, Maps(plane[None], analysis.working)
+        return self._glare[1]
+
+    @keeps_last
+    def _found(self, subject: Subject) -> Maps:
+        areas = (Area(shapes=(subject,)),)
+        return self.analysis.selector.maps(areas, Propagation(), None, draft=False, slot="expansion")

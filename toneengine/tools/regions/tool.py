@@ -1,0 +1,118 @@
+"""From regions to their masks and stages."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Annotated
+
+import msgspec
+
+from ...image.photo import HUGE, Photo
+from ...propagation import Maps
+from ...runtime.memo import Drafted, keeps_last
+from ...selection import LASSOS, Area, Corrected, LuminanceRange, Propagation, Scribble, pin_lasso
+from ..pipeline import Stage
+from ..tool import Analysis, NamedMasks, Plan, Stages, Tool
+from .effects import Blur, Sharpen, Tones, interior_of, typical_luminance
+from .region import SLIDERS, Region, Regions
+
+
+class _Pivot(msgspec.Struct, frozen=True):
+    luminance: Annotated[float, msgspec.Meta(ge=0, le=2 * HUGE)]
+
+
+class RegionsTool(Tool[Regions]):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__(analysis)
+        self._masks: Drafted[Maps] = Drafted()
+
+    def plan(self, settings: Regions, before: Plan) -> Plan:
+        regions = self.completed(settings, lambda: replace(before, draft=False))
+        masks = NamedMasks(tuple(region.name for region in regions), partial(self._solved, regions, before))
+        is_idle = not any(region.changes(*SLIDERS) for region in regions)
+        stages = () if is_idle else self._stages(regions, masks.solve(), replace(before, draft=False))
+        return replace(before.then(*stages), masks=masks)
+
+    def completed(self, settings: Regions, before: Callable[[], Plan]) -> Regions:
+        """Each new lasso is judged on the photo as the base and the regions before it leave it."""
+        has_loose = any(_is_loose(stroke) for region in settings for stroke in region.strokes)
+        return self._pinned(settings, before()) if has_loose else settings
+
+    def warnings(self, settings: Regions) -> Iterator[str]:
+        for region in settings:
+            if region.visible and region.shapes and not self.analysis.selector.finds(region.shapes[0]):
+                yield f"no {type(region.shapes[0]).__name__.lower()} was found for the region {region.name!r}"
+
+    def _solved(self, regions: Regions, before: Plan) -> Maps:
+        areas = tuple(region.area for region in regions)
+        has_range = any(isinstance(shape, LuminanceRange) for area in areas for shape in area.shapes)
+        corrected = self._corrected(replace(before, draft=False)) if has_range else None
+        draft = before.draft and bool(areas)
+        return self._masks.get(self._maps, areas, before.propagation, corrected, draft=draft)
+
+    def _maps(
+        self, areas: tuple[Area, ...], propagation: Propagation, corrected: Corrected | None, *, draft: bool
+    ) -> Maps:
+        return self.analysis.selector.maps(areas, propagation, corrected, draft=draft, slot="regions")
+
+    @keeps_last
+    def _corrected(self, before: Plan) -> Corrected:
+        return Corrected((before.version, before.settings), partial(self._base, before.stages))
+
+    @keeps_last
+    def _base(self, stages: Stages) -> Photo:
+        """One object for as long as the base stays, whatever else ``after`` is asked for."""
+        return self.analysis.after(stages)
+
+    @keeps_last
+    def _stages(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
+        blur, sharpen = (tuple(getattr(r, name) * r.visible for r in regions) for name in ("blur", "sharpen"))
+        tones = Tones.of(regions, masks, partial(self._pivot, regions, masks, before))
+        interiors = self._interiors(masks, tuple(r.changes("blur") and not r.is_drawn for r in regions))
+        return self._detail(masks, interiors, blur, sharpen) + ((Stage("Regions", tones),) if tones else ())
+
+    def _pivot(self, regions: Regions, masks: Maps, before: Plan, index: int) -> float:
+        """The region's own tone, about which its contrast turns."""
+
+        def measure() -> _Pivot:
+            return _Pivot(typical_luminance(self._base(before.stages), masks.planes[index]))
+
+        if masks.is_draft:
+            return measure().luminance
+        question = regions[index].area, before.propagation, before.version, before.settings, _rivals(regions, index)
+        return self.analysis.findings.values(f"regions.{index}.pivot", question, measure, _Pivot).luminance
+
+    @keeps_last
+    def _interiors(self, masks: Maps, wanted: tuple[bool, ...]) -> list[Maps | None]:
+        pairs = zip(masks.planes, wanted, strict=True)
+        working, scale = self.analysis.working, self.analysis.scale
+        return [interior_of(mask, working, scale) if is_wanted else None for mask, is_wanted in pairs]
+
+    @keeps_last
+    def _detail(
+        self, masks: Maps, interiors: list[Maps | None], blur: tuple[float, ...], sharpen: tuple[float, ...]
+    ) -> Stages:
+        scale = self.analysis.scale
+        blurred = (Stage("Blur", Blur(masks, interiors, blur, scale), is_gain=False),) if any(blur) else ()
+        return blurred + ((Stage("Sharpen", Sharpen(masks, sharpen, scale)),) if any(sharpen) else ())
+
+    @keeps_last
+    def _pinned(self, settings: Regions, before: Plan) -> Regions:
+        regions: tuple[Region, ...] = ()
+        for region in settings:
+            if any(map(_is_loose, region.strokes)):
+                current = self.analysis.after(self.plan(regions, before).stages)
+                region = region.but(strokes=tuple(pin_lasso(s, current) if _is_loose(s) else s for s in region.strokes))
+            regions += (region,)
+        return regions
+
+
+def _is_loose(stroke: Scribble) -> bool:
+    return stroke.brush in LASSOS and stroke.bitmap is None
+
+
+def _rivals(regions: Regions, index: int) -> tuple[Area, ...]:
+    """The other areas whose strokes can take pixels from this one."""
+    if not regions[index].starts_from_paint:
+        return ()
+    return tuple(region.area for n, region in enumerate(regions) if n != index and region.strokes)

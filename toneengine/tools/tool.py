@@ -1,0 +1,97 @@
+"""What every tool is to the renderer: given its settings and the plan so far, it adds its stages."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Generic, NamedTuple, Self, TypeVar
+
+from ..image.photo import Photo
+from ..image.tile import Tile
+from ..propagation import Maps
+from ..runtime.findings import FindingCache
+from ..runtime.memo import keeps_last
+from ..selection import Propagation, Selector
+from .pipeline import Pipeline, Stage
+
+ToolSettings = TypeVar("ToolSettings")
+Stages = tuple[Stage, ...]
+
+
+class Analysis:
+    """What the tools share for one photo. Nothing is worked out until it is asked for.
+
+    A size that is given as a part of the long edge, such as a blur's, is to be multiplied by ``scale``. That is 1 until
+    the photo is cropped or its canvas grows, and then keeps the size what it was among the things in the picture.
+    """
+
+    def __init__(self, photo: Photo, findings: FindingCache, scale: float = 1.0) -> None:
+        self.photo, self.findings, self.scale = photo, findings, scale
+
+    @property
+    def working(self) -> Photo:
+        return self.photo.working
+
+    @cached_property
+    def selector(self) -> Selector:
+        return Selector(self.working, findings=self.findings)
+
+    @keeps_last
+    def after(self, stages: Stages) -> Photo:
+        """The working photo as these stages leave it."""
+        return self.working.with_pixels(Pipeline(stages).result(self._tile))
+
+    @cached_property
+    def _tile(self) -> Tile:
+        return Tile.whole(self.working)
+
+
+class NamedMasks(NamedTuple):
+    names: tuple[str, ...]
+    solve: Callable[[], Maps]
+
+    def named(self, name: str) -> tuple[Maps, int]:
+        return self.solve(), self.names.index(name)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the tools so far have decided. With ``draft``, whatever needs the solver may be only roughed out."""
+
+    version: int
+    propagation: Propagation
+    draft: bool = False
+    stages: Stages = ()
+    settings: tuple[Hashable, ...] = ()  # of those tools: a part of the question, for a finding on their result
+    masks: NamedMasks | None = None  # for later tools to stay inside
+
+    def then(self, *stages: Stage) -> Self:
+        return replace(self, stages=self.stages + stages)
+
+
+class Tool(ABC, Generic[ToolSettings]):
+    """One tool's work on one photo.
+
+    A stage must stay the same object for as long as its settings do, since its pixels are cached by that. Whatever
+    depends on the whole photo or on a detector must come through ``analysis.findings``, each time a new Tool plans.
+    The tool's tab is ``TAB`` in the ``tab`` module of its folder, which only the workbench imports.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+
+    @abstractmethod
+    def plan(self, settings: ToolSettings, before: Plan) -> Plan:
+        """Make every decision, at the working size."""
+
+    def completed(self, settings: ToolSettings, before: Callable[[], Plan]) -> ToolSettings:
+        """The settings with whatever is judged only once, and then belongs to the Edit, filled in."""
+        return settings
+
+    def amounts(self, settings: ToolSettings, version: int) -> dict[str, float]:
+        """What was done, for a report, if the settings leave that to the photo."""
+        return {}
+
+    def warnings(self, settings: ToolSettings) -> Iterator[str]:
+        """What a person who cannot see a preview should be told."""
+        return iter(())

@@ -1,3 +1,0 @@
-from .tab import AutoTab, with_correction
-
-__all__ = ["AutoTab", "with_correction"]

@@ -1,0 +1,17 @@
+"""The tabs of the tools that the Edit lists."""
+
+from importlib import import_module
+
+from ...edit import TOOLS
+from ..document import Document
+from .correction import AutoTab, Correction
+from .tab import Tab
+
+_KINDS: list[type[Tab]] = [import_module(f"{tool.__module__.rpartition('.')[0]}.tab").TAB for tool in TOOLS.values()]
+
+
+def make_tabs(document: Document) -> tuple[AutoTab, list[Tab]]:
+    """The Auto tab, and those that follow it."""
+    tabs = [kind(document) for kind in _KINDS]
+    corrections = [tab for tab in tabs if isinstance(tab, Correction)]
+    return AutoTab(document, corrections), [tab for tab in tabs if not isinstance(tab, Correction)]

@@ -54,7 +54,13 @@ def test_a_stroke_and_a_run_of_slider_moves_are_one_undo_step_each(bench):
     for stops in (0.2, 0.4, 0.6):
         bench.set("region.exposure", stops)
     moved = bench.edit
-    for key, edit in (("ctrl+z", drawn), ("ctrl+z", Edit()), ("ctrl+z", Edit()), ("ctrl+y", drawn), ("ctrl+y", moved)):
+    for key, edit in (
+        ("ctrl+z", drawn),
+        ("ctrl+z", Edit(2)),
+        ("ctrl+z", Edit(2)),
+        ("ctrl+y", drawn),
+        ("ctrl+y", moved),
+    ):
         bench.send("key", key=key)
         assert bench.edit == edit
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
-from ..files.notices import collected, naming
-from ..runtime.errors import ToneEngineError
+from ..files.notices import collected
+from ..runtime.errors import ToneEngineError, naming
 from .jobs import Job
 from .process import libraries_silenced, missing_library
 

@@ -13,11 +13,11 @@ from .. import files
 from ..edit import LATEST, Edit
 from ..files.encoding import quantised
 from ..files.icc import SRGB
-from ..files.notices import naming
 from ..image.arrays import Picture, Planes
 from ..image.photo import Photo
 from ..image.tile import Tile
 from ..renderer import Renderer
+from ..runtime.errors import naming
 from ..selection import Scribble
 from ..tools.regions import Region
 from .console import DONE, report

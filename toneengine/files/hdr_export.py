@@ -8,12 +8,11 @@ from pathlib import Path
 from ..image.colour import REC2020
 from ..image.photo import Photo
 from ..runtime import atomic
-from ..runtime.errors import ToneEngineError
+from ..runtime.errors import ToneEngineError, naming
 from . import formats
 from .encoding import origin_of
 from .gain_map import ultra_hdr
 from .icc import Profile
-from .notices import naming
 from .photos import write
 from .stored import FLOAT, HALF, WORD, Depth
 from .transfer import PQ

@@ -9,12 +9,11 @@ from PIL.PngImagePlugin import PngImageFile
 
 from ..image.arrays import Pixels, Plane
 from ..runtime import atomic
-from ..runtime.errors import ToneEngineError
+from ..runtime.errors import ToneEngineError, naming
 from . import formats
 from .decoding import separate, unit_floats, upright
 from .encoding import quantised
 from .formats import Format
-from .notices import naming
 from .photos import read_stored
 from .stored import Samples, Stored
 

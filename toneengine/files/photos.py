@@ -9,11 +9,10 @@ from typing import BinaryIO
 
 from ..image.photo import Photo, check_photo
 from ..runtime import atomic
-from ..runtime.errors import ToneEngineError, check_path
+from ..runtime.errors import ToneEngineError, check_path, naming
 from ..runtime.limits import check_size
 from . import decoding, encoding, formats
 from .formats import Format
-from .notices import naming
 from .stored import Stored
 
 

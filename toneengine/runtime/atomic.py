@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from ..files.notices import naming
-from .errors import ToneEngineError
+from .errors import ToneEngineError, naming
 
 _EXISTS = "already exists, and was left as it is"
 

@@ -1,5 +1,7 @@
 """What goes wrong through no fault of the program."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -13,3 +15,17 @@ def check_path(path: object) -> None:
         raise ToneEngineError(f"expected a file's name, not an object of type {type(path).__name__}")
     if not str(path) or "\0" in str(path):
         raise ToneEngineError(f"{str(path)!r} cannot be a file's name")
+
+
+@contextmanager
+def naming(path: str | PathLike[str]) -> Iterator[None]:
+    """Make every complaint of the block, ours or the system's, one line that starts with the file's name."""
+    check_path(path)
+    try:
+        yield
+    except OSError as error:
+        raise ToneEngineError(f"{path}: {(error.strerror or str(error)).lower()}") from error
+    except ToneEngineError as error:
+        if str(error).startswith(f"{path}: "):
+            raise
+        raise ToneEngineError(f"{path}: {error}") from error

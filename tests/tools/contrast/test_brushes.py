@@ -11,6 +11,7 @@ from toneengine.image.tile import Tile
 from toneengine.renderer import Renderer
 from toneengine.selection import Propagation, Scribble
 from toneengine.tools.contrast import TONES, BrushStroke, Brushwork, ContrastTool, KeyTone, canvas
+from toneengine.tools.pipeline import Pipeline
 from toneengine.tools.regions import Region
 from toneengine.tools.tool import Plan
 
@@ -21,7 +22,7 @@ MID_GREY = scenes.grey(np.full((60, 100), 0.18419))  # L* 50
 
 def new_painter(photo):
     tool = Renderer(photo).tool(ContrastTool)
-    return lambda work, draft: tool.plan(work, Plan(1, Propagation(), draft)).stages[0].effect
+    return lambda work, draft: Pipeline(tool.plan(work, Plan(1, Propagation(), draft)).stages)
 
 
 def brushed(photo, *strokes, **more):
@@ -157,7 +158,7 @@ def test_repainting_only_what_changed_gives_the_same_picture(steps):
             index = place % len(work)
             work[index : index + 1] = [stroke] if action == "retune" else []
         kept, fresh = (
-            each(Brushwork(strokes=tuple(work)), draft=False)(tile.photo.pixels, tile)
+            each(Brushwork(strokes=tuple(work)), draft=False).result(tile)
             for each in (painter, new_painter(tile.photo))
         )
         np.testing.assert_allclose(kept, fresh, atol=1e-5)
@@ -166,13 +167,13 @@ def test_repainting_only_what_changed_gives_the_same_picture(steps):
 def test_painting_recomputes_only_the_area_under_the_brush(monkeypatch):
     tile = Tile.whole(scenes.noise(400, 300))
     painter, earlier, areas = new_painter(tile.photo), (LINE,) * 20, []
-    painter(Brushwork(strokes=(*earlier, LINE)), draft=True)(tile.photo.pixels, tile)
+    painter(Brushwork(strokes=(*earlier, LINE)), draft=True).result(tile)
     relit = canvas.relit
     monkeypatch.setattr(
         canvas, "relit", lambda pixels, *more: areas.append(pixels[..., 0].size) or relit(pixels, *more)
     )
     longer = LINE.but(points=(*LINE.points, (0.81, 0.5)))
-    painter(Brushwork(strokes=(*earlier, longer)), draft=True)(tile.photo.pixels, tile)
+    painter(Brushwork(strokes=(*earlier, longer)), draft=True).result(tile)
     assert 0 < sum(areas) < 75 * 75
 
 

@@ -21,13 +21,17 @@ HUGE = 1e18  # no light is brighter, and products of two such values still fit i
 class Photo:
     """H x W x 3 linear light, where 1 is white. Values above 1 and below 0 are kept.
 
-    ``alpha`` is straight (not premultiplied), H x W, or None for an opaque photo.
+    ``alpha`` is straight (not premultiplied), H x W, or None for an opaque photo. A ``scene_referred`` photo, such as a
+    RAW file's, holds the scene's light, whose highlights have yet to be rolled off to white. One that ``wraps_around``
+    is a 360-degree panorama: its left and right edges meet.
     """
 
     pixels: Pixels
     _: KW_ONLY
     alpha: Plane | None = None
     space: ColourSpace = SRGB
+    scene_referred: bool = False
+    wraps_around: bool = False
     origin: object = None  # what the file's reader wants its writer to know; opaque to the tools
 
     def __post_init__(self) -> None:

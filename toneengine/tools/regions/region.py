@@ -1,16 +1,28 @@
 """A region's settings."""
 
+from itertools import pairwise
 from typing import Annotated, TypeAlias
 
 import msgspec
 
 from ...image.adjustments import Contrast, Exposure, Saturation, Temperature, Tint
 from ...runtime.limits import MAX_NAME, MAX_REGIONS
-from ...runtime.settings import slider
+from ...runtime.settings import Since, slider
 from ...selection import Area
 
-TONE_SLIDERS = ("exposure", "contrast", "saturation", "temperature", "tint")
-SLIDERS = (*TONE_SLIDERS, "blur", "sharpen")
+LIGHT = ("exposure", "contrast", "highlights", "shadows", "whites", "blacks")
+COLOUR = ("temperature", "tint", "vibrance", "saturation", "hue")
+DETAIL = ("clarity", "dehaze", "sharpen", "blur")
+SLIDERS = (*LIGHT, *COLOUR, *DETAIL, "curve")  # all that can change the picture; "amount" only scales them
+TONE_SLIDERS = ("exposure", "contrast", "saturation", "temperature", "tint")  # of version 1
+MAX_CURVE_POINTS = 16
+
+_Lightness: TypeAlias = Annotated[float, msgspec.Meta(ge=0, le=100)]
+CurvePoints: TypeAlias = Annotated[tuple[tuple[_Lightness, _Lightness], ...], msgspec.Meta(max_length=MAX_CURVE_POINTS)]
+
+
+def _percent(label: str, tip: str) -> msgspec.Meta:
+    return slider(label, -100, 100, "%", tip)
 
 
 class Region(Area, frozen=True):
@@ -26,6 +38,22 @@ class Region(Area, frozen=True):
     tint: Tint = 0.0
     blur: Annotated[float, slider("Blur", 0, 100, "%", "Throw the region out of focus")] = 0.0
     sharpen: Annotated[float, slider("Sharpen", 0, 100, "%", "Bring out the region's finest detail")] = 0.0
+    highlights: Annotated[float, _percent("Highlights", "Darken or brighten the bright areas"), Since(2)] = 0.0
+    shadows: Annotated[float, _percent("Shadows", "Open up or deepen the dark areas"), Since(2)] = 0.0
+    whites: Annotated[float, _percent("Whites", "Move the very brightest tones"), Since(2)] = 0.0
+    blacks: Annotated[float, _percent("Blacks", "Move the very darkest tones"), Since(2)] = 0.0
+    clarity: Annotated[float, _percent("Clarity", "Soften or strengthen local contrast"), Since(2)] = 0.0
+    dehaze: Annotated[float, _percent("Dehaze", "Add haze, or see through it"), Since(2)] = 0.0
+    vibrance: Annotated[float, _percent("Vibrance", "Saturation for muted colours; it spares skin"), Since(2)] = 0.0
+    hue: Annotated[float, slider("Hue", -180, 180, "°", "Turn the colours; greys stay grey"), Since(2)] = 0.0
+    curve: Annotated[CurvePoints, Since(2)] = ()  # each point is an L* and what it becomes
+    amount: Annotated[float, slider("Amount", 0, 200, "%", "The strength of all that the region does"), Since(2)] = (
+        100.0
+    )
+
+    def __post_init__(self) -> None:
+        if any(after[0] <= before[0] or after[1] < before[1] for before, after in pairwise(self.curve)):
+            raise ValueError("each point of a curve must lie to the right of the one before, and no lower")
 
     @property
     def area(self) -> Area:
@@ -33,7 +61,7 @@ class Region(Area, frozen=True):
         return Area(**{field: getattr(self, field) for field in Area.__struct_fields__})
 
     def changes(self, *sliders: str) -> bool:
-        return self.visible and any(getattr(self, name) for name in sliders)
+        return self.visible and self.amount > 0 and any(getattr(self, name) for name in sliders)
 
 
 Regions: TypeAlias = Annotated[tuple[Region, ...], msgspec.Meta(max_length=MAX_REGIONS)]

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from .conversation import last_words, try_an_edit
 from .editor import Editor
 from .environment import STAMP
 from .faults import SetupError, run_install
@@ -16,7 +17,6 @@ from .machine import Machine
 PYTHON = Path(sys.executable).absolute()
 IS_PRIVATE = Path(sys.prefix, STAMP).is_file()  # Whether the bootstrap script made this environment.
 
-_DOES_NOT_START = "It does not start"
 # Most libraries are loaded only for the tool or the file format that needs them.
 _IMPORT_EVERYTHING = """
 import importlib, pkgutil, toneengine
@@ -29,9 +29,8 @@ for module in pkgutil.walk_packages(toneengine.__path__, "toneengine."):
 def install(machine: Machine | None = None) -> int:
     """Compile the engine's kernels, and give each editor a plug-in that starts this engine."""
     print("Compiling the engine for this computer. The first time, this takes a minute or two.", flush=True)
-    return _report("Engine", _engine_faults(_DOES_NOT_START, "-m", "toneengine.workbench.warmup")) | install_plugins(
-        machine
-    )
+    problem = _failure_of("It does not start", "-m", "toneengine.workbench.warmup")
+    return _report("Engine", _with_remedy(problem)) | install_plugins(machine)
 
 
 def install_plugins(machine: Machine | None = None) -> int:
@@ -71,9 +70,7 @@ def uninstall(machine: Machine | None = None) -> int:
 
 def doctor(machine: Machine | None = None) -> int:
     """Name each fault and its remedy, and change nothing."""
-    faults = _engine_faults(_DOES_NOT_START, "-m", "toneengine.workbench")  # with no input, it starts and ends
-    faults = faults or _engine_faults("A library cannot be loaded", "-c", _IMPORT_EVERYTHING)
-    status = _report("Engine", faults, healthy=f"starts ({PYTHON})")
+    status = _report("Engine", _engine_faults(), healthy=f"starts and edits a photo ({PYTHON})")
     for editor in _editors(machine or Machine()):
         try:
             status |= _report(editor.name, editor.faults(PYTHON), healthy=f"ready ({editor.folder})")
@@ -95,16 +92,19 @@ def _editors(machine: Machine) -> list[Editor]:
     return editors
 
 
-def _engine_faults(problem: str, *arguments: str) -> list[SetupError]:
+def _engine_faults() -> list[SetupError]:
+    return _with_remedy(try_an_edit(PYTHON) or _failure_of("A library cannot be loaded", "-c", _IMPORT_EVERYTHING))
+
+
+def _failure_of(problem: str, *arguments: str) -> str | None:
     """Run the engine's Python isolated, as a plug-in does."""
-    done = subprocess.run(
-        [PYTHON, "-I", *arguments], stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
-    )
-    if done.returncode == 0:
-        return []
-    last_words = done.stderr.strip().rpartition("\n")[2] or f"exit status {done.returncode}"
+    done = subprocess.run([PYTHON, "-I", *arguments], stdin=subprocess.DEVNULL, capture_output=True)
+    return f"{problem}: {last_words(done.stderr, done.returncode)}" if done.returncode else None
+
+
+def _with_remedy(problem: str | None) -> list[SetupError]:
     remedy = f"delete {sys.prefix} and run python3 install/bootstrap.py" if IS_PRIVATE else "install it again with pip"
-    return [SetupError(f"{problem}: {last_words}", remedy)]
+    return [SetupError(problem, remedy)] if problem else []
 
 
 def _report(subject: str, faults: Iterable[Exception], healthy: str = "") -> int:

@@ -178,6 +178,17 @@ def write_for_ever(job):
             time.sleep(0.01)
 
 
+def test_a_worker_that_is_ended_without_warning_as_on_windows_leaves_no_file(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT)
+    monkeypatch.setattr("multiprocessing.process.BaseProcess.terminate", lambda process: process.kill())
+    (out := tmp_path / "out").mkdir()
+    (out / ".toneengine-1-of-another-run.part").touch()
+    running = workers.in_workers(write_for_ever, [Job(Path("a"), (out / "a",))])
+    wait_until(lambda: next(running) or len(listing(out)) == 2)
+    running.close()
+    assert listing(out) == [".toneengine-1-of-another-run.part"]
+
+
 STUCK_BATCH = """
 import signal
 signal.signal(signal.SIGHUP, signal.SIG_DFL)  # even if the tests run under nohup

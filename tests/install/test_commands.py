@@ -114,7 +114,8 @@ def test_the_doctor_quotes_an_engine_that_does_not_start(linux, capsys, monkeypa
 
 def test_the_doctor_finds_a_library_that_only_one_format_needs(linux, monkeypatch, capsys):
     without_rawpy = f"import sys; sys.path[0] = {str(Path(__file__).parents[2])!r}; sys.modules['rawpy'] = None"
-    linux.program("python", f'[ "$2" = -m ] || exec "{sys.executable}" -c "{without_rawpy}$3"')
+    linux.program("python", f'exec "{sys.executable}" -c "{without_rawpy}$3"')
+    monkeypatch.setattr(commands, "try_an_edit", lambda _: None)
     monkeypatch.setattr(commands, "PYTHON", linux.path("usr/bin/python"))
     assert doctor(linux.machine) == 1
     assert "Engine: A library cannot be loaded: ModuleNotFoundError: import of rawpy" in capsys.readouterr().out

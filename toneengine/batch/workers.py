@@ -9,10 +9,12 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
+from typing import cast
 
 import psutil
 
 from ..files.photos import count_pixels, is_fragile
+from ..runtime.atomic import discard_drafts
 from .jobs import Job
 from .outcome import Outcome, Task, attempt
 from .process import libraries_silenced, stopping_like_ctrl_c
@@ -93,6 +95,8 @@ class _Pool:
         for process in processes:
             process.join(_SECONDS_TO_CLEAN_UP)
             process.kill()
+        for worker, (job, _) in self.busy.items():  # on Windows, terminating gives a process no time to clean up
+            worker.clean_up_after(job)
 
     def _has_room(self, need: int) -> bool:
         """One job is always tried, however large."""
@@ -132,9 +136,15 @@ class _Worker:
 
     def failure(self, job: Job) -> Outcome:
         """The outcome of the job on which the worker died."""
-        self.process.join()
+        self.clean_up_after(job)
         cause = f"the work on it was killed or crashed (status {self.process.exitcode})"
         return Outcome(job, "failed", f"{job.source}: {cause}; it may be damaged, or memory may have run out")
+
+    def clean_up_after(self, job: Job) -> None:
+        """Wait for the worker's end, and remove the file that it was writing."""
+        self.process.join()
+        for output in job.outputs:
+            discard_drafts(output, cast(int, self.process.pid))
 
     def _send(self, message: Task | Job | Path) -> None:
         with suppress(OSError):  # a dead worker shows when its outcome is asked for

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from .errors import ToneEngineError, naming
 
 _EXISTS = "already exists, and was left as it is"
+_DRAFT = ".toneengine-{process}-{token}.part"
 
 
 @contextmanager
@@ -25,7 +26,7 @@ def writing(path: str | PathLike[str], *, overwrite: bool = True) -> Iterator[Bi
             raise ToneEngineError(_EXISTS)
         if not final.parent.is_dir():
             raise ToneEngineError("its folder does not exist")
-        draft = final.with_name(f".toneengine-{secrets.token_hex(6)}.part")
+        draft = final.with_name(_DRAFT.format(process=os.getpid(), token=secrets.token_hex(6)))
         try:
             with draft.open("x+b") as stream:
                 yield stream
@@ -43,6 +44,13 @@ def writing(path: str | PathLike[str], *, overwrite: bool = True) -> Iterator[Bi
 def write_bytes(path: str | PathLike[str], data: bytes, *, overwrite: bool = True) -> None:
     with writing(path, overwrite=overwrite) as stream:
         stream.write(data)
+
+
+def discard_drafts(path: Path, process: int) -> None:
+    """Remove what a process that was killed while it wrote ``path`` has left beside it."""
+    with suppress(OSError):
+        for draft in Path(os.path.realpath(path)).parent.glob(_DRAFT.format(process=process, token="*")):
+            draft.unlink()
 
 
 def _replace(draft: Path, final: Path) -> None:

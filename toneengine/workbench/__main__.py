@@ -4,6 +4,7 @@ import os
 import sys
 import traceback
 from contextlib import suppress
+from typing import BinaryIO
 
 # Strips already use every core; more threads under each would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -11,7 +12,21 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
-def _widen(*pipes: int) -> None:
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move both pipes to descriptors that no library knows of and no child inherits.
+
+    A library that printed would corrupt a reply. And on Windows, while a thread waits on a pipe, any other use of that
+    pipe waits too: loading numpy or scipy, or starting a worker, examines standard input and would hang (numpy 24290).
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    null = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+    os.dup2(2, 1)
+    return requests, replies
+
+
+def _widen(*pipes: BinaryIO) -> None:
     """Through the usual 64 kB, a preview takes fifty turns of writer and reader."""
     if sys.platform == "linux":
         import fcntl
@@ -22,16 +37,14 @@ def _widen(*pipes: int) -> None:
 
 
 def main() -> None:
-    # The pipe gets a descriptor of its own, so that a library that prints cannot corrupt a message.
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    _widen(sys.stdin.fileno(), replies.fileno())
+    requests, replies = _private_pipes()
+    _widen(requests, replies)
 
     # Leaving is abrupt on purpose: one thread is always busy, in a computation or in reading the pipe.
     try:
         from .server import serve
 
-        serve(sys.stdin.buffer, replies, leave=os._exit)
+        serve(requests, replies, leave=os._exit)
     except Exception:
         traceback.print_exc()  # the adapter shows its last line
         os._exit(1)

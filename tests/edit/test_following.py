@@ -9,13 +9,13 @@ from msgspec import inspect
 
 from tests import scenes
 from toneengine import Edit, Photo
-from toneengine.edit.frame import Frame
+from toneengine.edit.frame import StoredFrame
 from toneengine.image.motion import Motion, Placed
 from toneengine.image.tile import Tile
 from toneengine.selection import LinearGradient, RadialGradient
 
 PHOTO = scenes.bundled("coffee")
-FRAME = Frame.of(PHOTO)
+FRAME = StoredFrame.of(PHOTO)
 
 
 @pytest.mark.parametrize("name", scenes.MOTIONS)
@@ -52,7 +52,7 @@ def test_another_photo_is_not_recognised(other):
 @pytest.mark.parametrize("name", scenes.awkward())
 def test_an_awkward_photo_is_itself_and_no_other(name):
     photo = scenes.awkward()[name]
-    frame = Frame.of(photo)
+    frame = StoredFrame.of(photo)
     assert frame.motion_to(photo).is_none
     assert not frame.differs_from(photo, frame.motion_to(photo))
     assert frame.motion_to(scenes.step_edge(90, 70)) is None

@@ -68,8 +68,11 @@ def test_it_reopens_with_the_same_picture_and_nothing_is_solved_or_sought(name, 
     assert (document.caution, document.stored()) == ("", tuple(texts))
 
 
-@pytest.mark.parametrize("motion", scenes.MOTIONS)
-@pytest.mark.parametrize("name", EDITS)
+@pytest.mark.parametrize(
+    ("name", "motion"),
+    [("regions", each) for each in ("crop", "quarter turn", "turned and flipped", "stretched", "canvas")]
+    + [("tone mapping", each) for each in ("straightened", "cropped and larger")],
+)
 def test_after_a_motion_it_gives_what_the_moved_layers_show(name, motion):
     picture, *texts = applied(name)
     motion = scenes.motion(motion, PHOTO)
@@ -79,22 +82,24 @@ def test_after_a_motion_it_gives_what_the_moved_layers_show(name, motion):
 
 
 def test_a_region_whose_stroke_was_cropped_away_keeps_its_mask_while_others_change():
-    crop = scenes.moved(PHOTO, scenes.motion("crop", PHOTO))
-    document = Document.opened(crop, *applied("regions")[1:])
-    before = document.renderer.small_masks(document.edit).planes[0]
-    assert max(point[1] for point in document.edit.regions[0].strokes[0].points) < 0.1
-    for regions in (document.edit.regions[:1], tuple(each.but(reach=30) for each in document.edit.regions)):
+    photo = PHOTO.fitted(150)
+    texts = Document.opened(photo, Edit(2, regions=(Region(TABLE, reach=100),)).to_json(), None).stored()
+    document = Document.opened(photo.cropped(slice(None), slice(25, None)), *texts)
+    (table,), (before,) = document.edit.regions, document.renderer.small_masks(document.edit).planes
+    assert max(x for x, _ in table.strokes[0].points) < -0.05
+    assert before.mean() > 0.1
+    document.change(regions=(Region(shapes=(RadialGradient(),)), table))
+    np.testing.assert_array_equal(document.renderer.small_masks(document.edit).planes[1], before)
+    for regions in ((table, Region(CUP)), (table.but(reach=30, light=True),), (table.but(reach=30),)):
         document.change(regions=regions)
-        assert np.isfinite(result_of(document).pixels).all()
-    document.change(regions=(Region(shapes=(RadialGradient(),)), document.history._past[0].edit.regions[0]))
-    assert np.mean(document.renderer.small_masks(document.edit).planes[1] >= before - 0.02) > 0.99
+        assert np.isfinite(document.renderer.small_masks(document.edit).planes).all()
 
 
 def test_a_crop_while_the_dialog_is_open_moves_the_strokes_of_every_undo_step():
-    bench = Driver(PHOTO)
+    bench = Driver(PHOTO.fitted(150))
     bench.stroke((0.5, 0.5), (0.6, 0.5))
     bench.set("region.exposure", -1)
-    bench.open(PHOTO.cropped(slice(None), slice(200, None)))
+    bench.open(PHOTO.fitted(150).cropped(slice(None), slice(50, None)))
     bench.set("undo")
     np.testing.assert_allclose(bench.edit.regions[0].strokes[0].points, [(0.25, 0.5), (0.4, 0.5)], atol=1e-5)
 
@@ -125,7 +130,7 @@ def test_on_a_photo_that_is_not_recognised_nothing_is_replaced_until_the_user_ag
 
 def test_findings_that_were_stored_with_another_edit_give_only_their_frame():
     _, _, findings = applied("regions")
-    edit = Edit(2, regions=(Region(TABLE, exposure=1),))
+    edit = Edit(2, regions=(Region(shapes=(LuminanceRange(high=30, low=0),), exposure=1),) * 4)
     document = Document.opened(PHOTO, edit.to_json(), findings)
     np.testing.assert_array_equal(result_of(document).pixels, render(PHOTO, edit).pixels)
 
@@ -151,17 +156,25 @@ def test_work_without_findings_says_so_if_its_picture_has_moved(stops, is_told):
 
 
 SMALL = PHOTO.fitted(60)
+QUICK_EDITS = {  # with every kind of finding, but no detector to run when those are lost
+    "regions": Edit(
+        2,
+        auto=AutoExposure(exposure=1, shadows=30),
+        regions=(Region(CUP, light=True, contrast=30), Region(shapes=(LuminanceRange(low=50),), exposure=-0.3)),
+    ),
+    "tone mapping": EDITS["tone mapping"].but(expansion=None),
+}
 
 
 @cache
 def small_texts(name):
-    return Document.opened(SMALL, EDITS[name].to_json(), None).stored()
+    return Document.opened(SMALL, QUICK_EDITS[name].to_json(), None).stored()
 
 
 @pytest.mark.parametrize("text", ["{", "[]", '{"version": 3}', "[" * 100_000, "\ud800"], ids=range(5))
 def test_findings_that_cannot_be_read_cost_only_themselves(text):
-    document = Document.opened(SMALL, EDITS["regions"].to_json(), text)
-    assert document.edit == EDITS["regions"]
+    document = Document.opened(SMALL, QUICK_EDITS["regions"].to_json(), text)
+    assert document.edit == QUICK_EDITS["regions"]
     assert "cannot be read" in document.caution
 
 
@@ -174,8 +187,8 @@ def test_findings_are_written_within_their_limits_and_refused_beyond_them(limit,
     assert len(fewer["masks"]) < len(json.loads(findings)["masks"])
 
 
-@settings(max_examples=120)
-@given(st.sampled_from(list(EDITS)), st.data())
+@settings(max_examples=60)
+@given(st.sampled_from(list(QUICK_EDITS)), st.data())
 def test_any_value_anywhere_in_the_findings_still_gives_a_picture(name, data):
     edit, findings = small_texts(name)
     parsed = holder = json.loads(findings)

@@ -15,7 +15,7 @@ from ..image.tile import Tile
 from ..propagation import Maps
 from ..runtime.errors import ToneEngineError
 from ..runtime.findings import Finding
-from .frame import Frame
+from .frame import StoredFrame
 from .limits import MAX_FINDINGS, MAX_FINDINGS_BYTES, MAX_FOUND_PIXELS, MAX_PLANES
 from .raster import Raster
 
@@ -32,14 +32,14 @@ _PACKED: WeakKeyDictionary[Finding, tuple[Raster, ...]] = WeakKeyDictionary()
 class Findings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     version: Literal[2]
     edit: str  # the SHA-256 of the text of the Edit whose slots these fill
-    frame: Frame
+    frame: StoredFrame
     scale: Annotated[float, msgspec.Meta(ge=1 / _MOST_SCALE, le=_MOST_SCALE)]  # as ``Analysis`` has it
     masks: _BySlot[Raster]
     maps: _BySlot[_Rasters]
     values: _BySlot[Any]
 
     @classmethod
-    def of(cls, edit_text: str, frame: Frame, scale: float, found: Mapping[str, Finding]) -> Self:
+    def of(cls, edit_text: str, frame: StoredFrame, scale: float, found: Mapping[str, Finding]) -> Self:
         """Planes that would break a limit are left out, and so are found anew."""
         planes = dict(_within_limits(found))
         masks = {slot: rasters[0] for slot, rasters in planes.items() if found[slot].kind == "mask"}

@@ -19,14 +19,15 @@ _COLOURS_EDGE = 64
 _SEARCH_EDGE = 1024  # of the new photo, in which the old one may be only a part
 _HIDDEN = -1 / 256  # the tone of a transparent pixel
 _STRAY_PIXELS = 4  # whose alpha rounding may tip either way
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
 _MIDDLE_TO_KNEE = 4.0
 # The change in tone that counts as retouching. Two JPEG decoders stay below the first, and resampling below the second.
-_RETOUCHED, _RETOUCHED_IF_MOVED = 3 / 256, 12 / 256
+_RETOUCHED, _RETOUCHED_IF_MOVED = 3 / 256, 8 / 256
 
 _Edge = Annotated[int, msgspec.Meta(ge=1, le=MAX_PIXELS)]
 
 
-class Frame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class StoredFrame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Tones are (light / (light + knee)) ** (1 / 2.2), which suits ordinary, dark and HDR photos alike."""
 
     width: _Edge
@@ -56,6 +57,7 @@ class Frame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def differs_from(self, photo: Photo, motion: Motion) -> bool:
         """Whether what the two have in common was changed."""
         thumbnail = self._thumbnail()
+        limit = _RETOUCHED if motion.is_none else _RETOUCHED_IF_MOVED
         shown, working = thumbnail.visible.astype(np.float32), photo.working
         if motion.is_none and (thumbnail.visible != _visible(working.resized(*thumbnail.size))).sum() > _STRAY_PIXELS:
             return True
@@ -67,10 +69,12 @@ class Frame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
             )
             was_shown = cv2.resize(shown, size, interpolation=cv2.INTER_AREA) > 0.99
             is_shown = _brought_back(_visible(working).astype(np.float32), motion, size, is_mask=True) > 0.99
-            common = cv2.erode((was_shown & is_shown).astype(np.uint8), np.ones((3, 3), np.uint8))
-            change = (new - old) * common
-            limit, sigma = (_RETOUCHED, 1.0) if motion.is_none else (_RETOUCHED_IF_MOVED, 2.0)
-            if np.abs(cv2.GaussianBlur(change, (0, 0), sigma)).max() > limit:
+            common = cv2.erode((was_shown & is_shown).astype(np.uint8), _NEIGHBOURS)
+            # Resampling softens and shifts edges a little, but gives no tone that was not nearby.
+            expected = (
+                old if motion.is_none else np.clip(new, cv2.erode(old, _NEIGHBOURS), cv2.dilate(old, _NEIGHBOURS))
+            )
+            if np.abs(cv2.GaussianBlur((new - expected) * common, (0, 0), 1)).max() > limit:
                 return True
         return False
 
@@ -83,8 +87,8 @@ class Frame(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         old = self._thumbnail().tones
         small = photo.working.resized(old.shape[1], old.shape[0])
         is_same = np.abs(_tones(small.luminance, self.knee) * _visible(small) - old) < _RETOUCHED / 2
-        has_detail = cv2.morphologyEx(old, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) > 4 * _RETOUCHED
-        is_same_around = cv2.erode(is_same.astype(np.uint8), np.ones((3, 3), np.uint8))
+        has_detail = cv2.morphologyEx(old, cv2.MORPH_GRADIENT, _NEIGHBOURS) > 4 * _RETOUCHED
+        is_same_around = cv2.erode(is_same.astype(np.uint8), _NEIGHBOURS)
         return bool(is_same_around[has_detail].mean() > 0.5 if has_detail.any() else is_same.mean() > 0.9)
 
 

@@ -25,9 +25,9 @@ Matrix = NDArray[np.float64]
 _ORIENTATIONS = [
     np.diag(signs)[:, order] for order in ([0, 1], [1, 0]) for signs in itertools.product((1, -1), repeat=2)
 ]
-_RECOGNISED, _CERTAIN = 0.7, 0.985  # the correlation of fine detail
-_CLEARLY_BETTER = 0.01
-_REFINED = 3  # proposals from each source
+_PROMISING, _RECOGNISED, _CERTAIN = 0.25, 0.7, 0.98  # the correlation of fine detail
+_CLEARLY_BETTER = 0.1  # the share of the disagreement that a less simple motion must explain
+_REFINED = 2  # proposals from each source
 _LEAST_OVERLAP = 20 * 20  # pixels of the old thumbnail
 _DETAIL_SIGMAS = 0.8, 3.0  # pixels: detail is the difference of two Gaussians
 _FAINTEST_DETAIL = 1 / 2000  # a standard deviation that is only the thumbnail's rounding
@@ -53,18 +53,27 @@ class Thumbnail(NamedTuple):
 
 def register(old: Thumbnail, new: Thumbnail) -> Motion | None:
     """None if the two do not show the same thing."""
-    best, best_score = None, _RECOGNISED
-    for source in (_whole_frames, _at_the_old_scale, _by_features):
-        proposals = [Motion(matrix, old.photo, new.photo) for matrix in source(old, new)]
-        rated = [(round(_agreement(old, new, each), 2), each) for each in proposals if _is_sane(each)]
-        for _, proposal in sorted(rated, key=lambda pair: -pair[0])[:_REFINED]:
-            for motion in (proposal, _refined(old, new, proposal))[source is not _whole_frames :]:
-                margin = 0 if best is None else _CLEARLY_BETTER * (1 - best_score) / (1 - _CERTAIN) / 10
-                if (score := _agreement(old, new, motion)) > best_score + margin:
-                    best, best_score = motion, score
-            if best_score > _CERTAIN:
-                return best
+    best, needed = None, _RECOGNISED
+    for agreement, motion, is_refined in _candidates(old, new):
+        if agreement > needed:
+            best, needed = motion, agreement + _CLEARLY_BETTER * (1 - agreement)
+        if agreement > _CERTAIN and is_refined:
+            break
     return best
+
+
+def _candidates(old: Thumbnail, new: Thumbnail) -> Iterator[tuple[float, Motion, bool]]:
+    """Motions, with their agreement and whether they were refined. The simpler and the cheaper come first."""
+    for source in (_whole_frames, _at_the_old_scale, _by_features):
+        proposals = filter(_is_sane, (Motion(matrix, old.photo, new.photo) for matrix in source(old, new)))
+        rated = [(_agreement(old, new, each), each) for each in proposals]
+        for agreement, proposal in sorted(rated, key=lambda pair: -round(pair[0], 3))[:_REFINED]:
+            if source is _whole_frames:
+                yield agreement, proposal, False
+            if agreement > _PROMISING:
+                freedom = cv2.MOTION_TRANSLATION if source is _at_the_old_scale else cv2.MOTION_AFFINE
+                refined = _refined(old, new, proposal, freedom)
+                yield _agreement(old, new, refined), refined, True
 
 
 def _whole_frames(old: Thumbnail, new: Thumbnail) -> Iterator[Matrix]:
@@ -85,7 +94,7 @@ def _at_the_old_scale(old: Thumbnail, new: Thumbnail) -> Iterator[Matrix]:
         spare = np.maximum(np.subtract(small.shape, large.shape), 0) // 2 + np.minimum(small.shape, large.shape) // 8
         middle = small[spare[0] : small.shape[0] - spare[0], spare[1] : small.shape[1] - spare[1]]
         if np.less_equal(middle.shape, large.shape).all() and middle.size >= _LEAST_OVERLAP:
-            scores = cv2.matchTemplate(np.ascontiguousarray(large), np.ascontiguousarray(middle), cv2.TM_CCORR)
+            scores = cv2.matchTemplate(np.ascontiguousarray(large), np.ascontiguousarray(middle), cv2.TM_CCORR_NORMED)
             offset = np.subtract(cv2.minMaxLoc(scores)[3], spare[::-1]) / density
             corner = np.maximum(-orientation @ old.photo, 0)  # brings the turned photo's corner to the origin
             yield _affine(orientation, corner + (-offset if small is ours else offset))
@@ -118,9 +127,9 @@ def _features(tones: Plane, visible: NDArray[np.bool_]) -> tuple[NDArray[np.floa
     return np.array([point.pt for point in points], np.float32), descriptors
 
 
-def _refined(old: Thumbnail, new: Thumbnail, motion: Motion) -> Motion:
+def _refined(old: Thumbnail, new: Thumbnail, motion: Motion, freedom: int) -> Motion:
     """To a small fraction of a pixel, and then to the simplest motion that is as good."""
-    seen, common = _brought_back(old, new, motion)
+    theirs, ours, common = _common_detail(old, new, motion)
     if common.sum() < _LEAST_OVERLAP:
         return motion
     left, top, width, height = cv2.boundingRect(common)
@@ -129,7 +138,7 @@ def _refined(old: Thumbnail, new: Thumbnail, motion: Motion) -> Motion:
     with suppress(cv2.error):  # it did not converge
         criteria = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-5
         start = np.eye(2, 3, dtype=np.float32)
-        _, found = cv2.findTransformECC(old.tones[box], seen[box], start, cv2.MOTION_AFFINE, criteria, common[box], 3)
+        _, found = cv2.findTransformECC(theirs[box], ours[box], start, freedom, criteria, common[box], 1)
         correction = to_photo @ np.vstack([found, (0, 0, 1)]) @ np.linalg.inv(to_photo)
         if _is_sane(corrected := replace(motion, matrix=motion.matrix @ correction)):
             motion = corrected
@@ -141,31 +150,35 @@ def _simplest(motion: Motion, corners: Matrix, tolerance: float) -> Motion:
     """Editors crop by whole pixels, and turn without skewing."""
     centre = corners.mean(axis=1)
     left, scales, right = np.linalg.svd(motion.linear)
-    for linear in (*_ORIENTATIONS, left @ right, scales.mean() * left @ right):
-        shift = (motion.matrix @ centre)[:2] - linear @ centre[:2]
-        for matrix in (_affine(linear, shift.round()), _affine(linear, shift))[linear.dtype.kind != "i" :]:
-            if np.abs((matrix - motion.matrix) @ corners).max() < tolerance:
-                return replace(motion, matrix=matrix)
-    return motion
+
+    def through_the_centre(linear: Matrix) -> Matrix:
+        return _affine(linear, (motion.matrix @ centre)[:2] - linear @ centre[:2])
+
+    turn = left @ right
+    simpler = [through_the_centre(each).round() for each in _ORIENTATIONS]
+    simpler += [through_the_centre(turn), through_the_centre(scales.mean() * turn)]
+    fitting = (matrix for matrix in simpler if np.abs((matrix - motion.matrix) @ corners).max() < tolerance)
+    return replace(motion, matrix=next(fitting, motion.matrix))
 
 
 def _agreement(old: Thumbnail, new: Thumbnail, motion: Motion) -> float:
     """The correlation of the fine detail that the two have in common."""
-    seen, common = _brought_back(old, new, motion)
+    theirs, ours, common = _common_detail(old, new, motion)
     if common.sum() < _LEAST_OVERLAP:
         return 0.0
-    coarseness = max(old.size[0] / old.photo[0] * new.photo[0] / new.size[0] / motion.zoom, 1)
-    weights = common.astype(np.float32)
-    theirs, ours = (_detail(tones, weights, coarseness)[common > 0] for tones in (old.tones, seen))
+    theirs, ours = theirs[common > 0], ours[common > 0]
     return float(np.mean(theirs * ours) / (max(theirs.std(), _FAINTEST_DETAIL) * max(ours.std(), _FAINTEST_DETAIL)))
 
 
-def _brought_back(old: Thumbnail, new: Thumbnail, motion: Motion) -> tuple[Plane, NDArray[np.uint8]]:
-    """The new thumbnail in the old one's frame, and where both can be seen."""
+def _common_detail(old: Thumbnail, new: Thumbnail, motion: Motion) -> tuple[Plane, Plane, NDArray[np.uint8]]:
+    """In the old thumbnail's frame: its detail, the new one's, and where both can be seen."""
     back = motion.inverse()
     visible = back.warped(new.visible.astype(np.float32), old.size, is_mask=True) > 0.99
-    common = cv2.erode((visible & old.visible).astype(np.uint8), _RIM, borderValue=0)
-    return back.warped(new.tones, old.size, is_mask=False), np.asarray(common, np.uint8)
+    common = np.asarray(cv2.erode((visible & old.visible).astype(np.uint8), _RIM, borderValue=0), np.uint8)
+    coarseness = max(old.size[0] / old.photo[0] * new.photo[0] / new.size[0] / motion.zoom, 1)
+    planes = old.tones, back.warped(new.tones, old.size, is_mask=False)
+    theirs, ours = (_detail(tones, common.astype(np.float32), coarseness) for tones in planes)
+    return theirs, ours, common
 
 
 def _detail(tones: Plane, weights: Plane | None = None, coarseness: float = 1) -> Plane:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..edit import LATEST, Edit
 from ..edit.findings import Findings
-from ..edit.frame import Frame
+from ..edit.frame import StoredFrame
 from ..edit.versions import check_version
 from ..image.arrays import Pixels
 from ..image.bitmap import Bitmap
@@ -174,8 +174,8 @@ class Document:
         return Renderer(self.photo, scale=self._reopened.renderer.analysis.scale)
 
     @cached_property
-    def _frame(self) -> Frame:
-        return Frame.of(self.photo)
+    def _frame(self) -> StoredFrame:
+        return StoredFrame.of(self.photo)
 
     def _deselected(self, edit: Edit) -> Edit:
         if self.selection is None or edit.selection != self.selection:

@@ -9,7 +9,7 @@ from ..runtime.errors import ToneEngineError
 from .exif import says_adobe_rgb
 from .icc import SRGB, Profile, TableProfileError
 from .notices import warn
-from .stored import Depth, Origin, Samples, Stored, strips, with_channels
+from .stored import Origin, Samples, Stored, strips, with_channels
 from .transfer import Parametric
 
 _RELATIVE_COLORIMETRIC, _BLACK_POINT_COMPENSATION = 1, 0x2000  # Little CMS's intent and flag; the editors' default
@@ -27,7 +27,7 @@ def to_photo(stored: Stored, format_name: str) -> Photo:
     pixels, profile = _linear(encoded, stored)
     origin = Origin(
         format_name,
-        Depth(stored.bits or 8 * stored.samples.itemsize, floating=stored.samples.dtype.kind == "f"),
+        stored.depth,
         None if stored.scene_light else profile,
         stored.metadata,
         grey=grey,
@@ -37,7 +37,7 @@ def to_photo(stored: Stored, format_name: str) -> Photo:
     )
     if pixels.shape[2] == 1:
         pixels = np.repeat(pixels, 3, axis=2)
-    return Photo(pixels, alpha=alpha, space=profile.space, origin=origin)
+    return Photo(pixels, alpha=alpha, space=profile.space, scene_referred=stored.from_sensor, origin=origin)
 
 
 def separate(stored: Stored) -> tuple[Samples, Plane | None]:

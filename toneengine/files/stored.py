@@ -37,10 +37,16 @@ class Stored:
     orientation: int = 1  # as in EXIF
     cmyk: bool = False  # 0 is no ink
     scene_light: bool = False  # as a camera or a renderer measured it, not yet made into a picture for a display
+    from_sensor: bool = False  # and so with highlights that have yet to be rolled off
     premultiplied: bool = False
-    bits: int | None = None  # of the file, where the samples' type has more
+    bits: int | None = None  # of the file's integers, where the samples' type has more
     extras: Mapping[str, Any] = field(default_factory=dict)  # what only a file of the same format can take over
     quality: int | None = None  # for a lossy writer, 1 to 100
+
+    @property
+    def depth(self) -> Depth:
+        held = 8 * self.samples.itemsize
+        return Depth(self.bits or held, floating=self.samples.dtype.kind == "f" and self.bits in (None, held))
 
 
 @dataclass(frozen=True)

@@ -96,9 +96,9 @@ def by_content(stream: BinaryIO, ending: str) -> Format:
         raise ToneEngineError("the file is empty")
     found = next((known for known in FORMATS if re.match(known.signature, start, re.DOTALL)), None)
     if found is TIFF:
-        from . import tiff
+        from .raw_or_tiff import holds_raw
 
-        return RAW if tiff.holds_raw(stream) else TIFF
+        return RAW if holds_raw(stream) else TIFF
     if found or ending.lower() in RAW.endings:
         return found or RAW
     for kind, signature in _NOT_READ.items():

@@ -1,6 +1,5 @@
 """TIFF, through tifffile."""
 
-import logging
 import math
 import struct
 from typing import Any, BinaryIO
@@ -13,15 +12,14 @@ from ...runtime.errors import ToneEngineError
 from ...runtime.limits import check_size
 from .. import exif
 from ..icc import SRGB
-from ..metadata import Metadata, plausible_dpi
 from ..notices import warn
 from ..stored import Samples, Stored, full_range
+from .tiff_tags import ICC, IPTC, XMP, bytes_of, metadata_of, pages_of
 
-_MAKE, _ORIENTATION, _XMP, _IPTC, _ICC, _DNG_VERSION = 271, 274, 700, 33723, 34675, 50706
+_ORIENTATION = 274
 _DESCRIPTION, _SOFTWARE = 270, 305  # which tifffile takes only as arguments
 _POINTERS = {exif.CAMERA, exif.GPS}
 _TAG_TO_VALUE_BYTES = 8  # in a directory's entry
-_SENSOR_DATA: tuple[int, ...] = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _COLOUR_CHANNELS: dict[int, int] = {
     PHOTOMETRIC.MINISBLACK: 1,
     PHOTOMETRIC.MINISWHITE: 1,
@@ -29,34 +27,7 @@ _COLOUR_CHANNELS: dict[int, int] = {
     PHOTOMETRIC.SEPARATED: 4,
 }
 _MOST_CHANNELS = 64
-_THUMBNAIL_EDGE = 320  # pixels
 _CLASSIC_BYTES = 2**32 - 2**27  # of samples; more need BigTIFF
-
-# tifffile remarks on every odd tag, and with no handler Python would print that.
-logging.getLogger("tifffile").addHandler(logging.NullHandler())
-
-
-def holds_raw(stream: BinaryIO) -> bool:
-    """Whether this is a camera's file, in which the first picture is a mere thumbnail or the bare mosaic."""
-    stream.seek(0)
-    if stream.read(10)[8:] == b"CR":
-        return True
-    stream.seek(0)
-    with TiffFile(stream) as file:
-        first = file.pages.first
-        if _DNG_VERSION in first.tags or first.photometric in _SENSOR_DATA:
-            return True
-        # Some cameras mark their sensor data in no standard way; a finished photo has one picture, of some size.
-        is_doubtful = _MAKE in first.tags and (
-            first.subifds or first.is_reduced or max(first.shape, default=0) <= _THUMBNAIL_EDGE
-        )
-        if not is_doubtful:
-            return False
-        if any(page.aspage().photometric in _SENSOR_DATA for page in first.pages or ()):
-            return True
-    from . import raw
-
-    return raw.has_larger_picture(stream, first.imagewidth)
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -76,17 +47,12 @@ def read(stream: BinaryIO) -> Stored:
         return Stored(
             samples,
             SRGB if is_wide_integer else None,
-            _bytes(page, _ICC, stream),
+            bytes_of(page, ICC, stream),
             metadata,
             int(page.tags.valueof(_ORIENTATION, 1)),
             cmyk=page.photometric == PHOTOMETRIC.SEPARATED,
             premultiplied=page.extrasamples[:1] == (EXTRASAMPLE.ASSOCALPHA,),
         )
-
-
-def metadata_of(page: TiffPage, stream: BinaryIO) -> Metadata:
-    dpi = plausible_dpi(*page.get_resolution(tifffile.RESUNIT.INCH)) if page.resolutionunit in (2, 3) else None
-    return Metadata(exif.rebuilt(stream), _bytes(page, _XMP, stream), _bytes(page, _IPTC, stream), dpi)
 
 
 def write(stream: BinaryIO, stored: Stored) -> None:
@@ -98,7 +64,7 @@ def write(stream: BinaryIO, stored: Stored) -> None:
     described = {tag: (entry.kind, entry.length, source.value(entry)) for tag, entry in source.descriptive().items()}
     description, software = (described.pop(tag, (b"",))[-1].rstrip(b"\0") for tag in (_DESCRIPTION, _SOFTWARE))
     pointers = {tag: source.number(source.first[tag]) for tag in source.first.keys() & _POINTERS if not is_big}
-    blocks = [(_XMP, DATATYPE.BYTE, metadata.xmp), (_IPTC, DATATYPE.UNDEFINED, metadata.iptc)]
+    blocks = [(XMP, DATATYPE.BYTE, metadata.xmp), (IPTC, DATATYPE.UNDEFINED, metadata.iptc)]
     tags: list[Any] = [
         *((tag, *entry) for tag, entry in described.items()),
         *((_stand_in(tag), DATATYPE.LONG, 1, offset) for tag, offset in pointers.items()),
@@ -138,16 +104,7 @@ def _stand_in(tag: int) -> int:
 
 def _main_page(file: TiffFile) -> TiffPage:
     """The first picture that is not a thumbnail."""
-    pages = [page.aspage() for page in (*file.pages[:8], *(file.pages.first.pages or [])[:8])]
-    return next((page for page in pages if not page.is_reduced), file.pages.first)
-
-
-def _bytes(page: TiffPage, code: int, stream: BinaryIO) -> bytes:
-    """A tag's value as it lies in the file, whatever type it claims."""
-    if (tag := page.tags.get(code)) is None:
-        return b""
-    stream.seek(tag.valueoffset)
-    return stream.read(tag.valuebytecount)
+    return next((page for page in pages_of(file) if not page.is_reduced), file.pages.first)
 
 
 def _samples(page: TiffPage) -> Samples:

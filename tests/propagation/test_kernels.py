@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from pyamg.classical.interpolate import classical_interpolation
+from pyamg.classical.split import RS
+from pyamg.strength import classical_strength_of_connection
 from scipy import sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from tests.propagation.reference import matrix_of
+from toneengine.propagation.coarsening import coarsened
 from toneengine.propagation.grid import Grid, find_residual, measure
 from toneengine.propagation.multigrid import Cycle, coarsen
 from toneengine.propagation.sweeps import Sweep, multiply, relax
@@ -13,6 +17,10 @@ from toneengine.propagation.transitions import RADIUS, Transitions
 
 HEIGHT, WIDTH = 9, 13
 SIZE = HEIGHT * WIDTH
+
+
+def as_scipy(matrix, columns):
+    return sparse.csr_array(matrix[::-1], shape=(matrix.rows, columns))
 
 
 @pytest.fixture
@@ -47,12 +55,30 @@ def test_sweeps_multiply_and_relax(problem, random):
     grid, _, matrix = problem
     links, scales = grid.links(), (1 / matrix.diagonal()).astype(np.float32)
     sources, values, out = random(3, SIZE, 4)
-    wanted = out + scales[:, None] * (links @ values)
+    wanted = out + scales[:, None] * (as_scipy(links, SIZE) @ values)
     multiply(Sweep.of(links), scales, values, out, True)
     np.testing.assert_allclose(out, wanted, atol=1e-5)
-    gauss_seidel = spsolve_triangular(sparse.tril(matrix).tocsr(), sources + sparse.triu(links) @ values)
+    gauss_seidel = spsolve_triangular(
+        sparse.tril(matrix).tocsr(), sources + sparse.triu(as_scipy(links, SIZE)) @ values
+    )
     relax(Sweep.of(links, np.arange(SIZE)), scales, sources, values)
     np.testing.assert_allclose(values, gauss_seidel, atol=1e-5)
+
+
+def test_coarsening_is_pyamgs_with_the_small_weights_dropped(random):
+    links = Grid.of(random(HEIGHT, WIDTH - 1) ** 4, random(HEIGHT - 1, WIDTH) ** 4).links()
+    while links.rows > 1:
+        found, fine = coarsened(links), as_scipy(links, links.rows)
+        laplacian = sparse.diags_array(fine.sum(axis=1), format="csr") - fine
+        strong = classical_strength_of_connection(laplacian, theta=0.25, norm="min")
+        shares = classical_interpolation(laplacian, strong, RS(strong, second_pass=True)).toarray()
+        shares *= shares >= shares.max(axis=1, keepdims=True) / 4
+        shares /= shares.sum(axis=1, keepdims=True)
+        links, galerkin = found.links, shares.T @ laplacian @ shares
+        np.testing.assert_allclose(as_scipy(found.interpolation, links.rows).toarray(), shares, atol=1e-9)
+        np.testing.assert_allclose(
+            as_scipy(links, links.rows).toarray(), np.diag(galerkin.diagonal()) - galerkin, atol=1e-9
+        )
 
 
 def test_the_cycle_is_symmetric_as_conjugate_gradients_need(problem, random):

@@ -4,16 +4,14 @@ The kernels work on differences between neighbours, never on the matrix's diagon
 8000 + weight would lose the weight, and with it the answer.
 """
 
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..image.arrays import Floats, Plane
 from ..runtime.compiled import kernel
 from .lanes import load, peak, spread, store
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from .sparse import Sparse
 
 # No link is weaker than this fraction of the strongest, so an area that is cut off and has no weight is still
 # defined: it follows its surroundings. The paper's links, for alpha up to 3, stay above it.
@@ -32,16 +30,23 @@ class Grid(NamedTuple):
         across, down = (np.maximum(links, floor).astype(np.float32, order="C") for links in (across, down))
         return cls(np.pad(across, ((0, 0), (0, 1))).copy(), np.pad(down, ((0, 1), (0, 0))).copy())
 
-    def links(self) -> "csr_array":
-        """The symmetric matrix of links between pixels, in float64."""
-        from scipy.sparse import diags_array
+    def links(self) -> Sparse:
+        """The symmetric matrix of links between pixels."""
+        matrix = Sparse.with_room(self.down.size, 4 * self.down.size)
+        _list_links(self.across.ravel(), self.down.ravel(), self.down.shape[1], matrix)
+        return matrix.trimmed()
 
-        size, width = self.down.size, self.down.shape[1]
-        across, down = (
-            diags_array(links.ravel()[: size - step], offsets=step, shape=(size, size), format="csr", dtype=float)
-            for links, step in ((self.across, 1), (self.down, width))
-        )
-        return (forward := across + down) + forward.T
+
+@kernel
+def _list_links(across: Floats, down: Floats, width: int, matrix: Sparse) -> None:
+    count = 0
+    for pixel in range(len(across)):  # before the first row or column, an index comes round to a link of zero
+        before, above = across[pixel - 1], down[pixel - width]
+        for step, link in ((-width, above), (-1, before), (1, across[pixel]), (width, down[pixel])):
+            if link:
+                matrix.indices[count], matrix.data[count] = pixel + step, link
+                count += 1
+        matrix.indptr[pixel + 1] = count
 
 
 @kernel

@@ -85,10 +85,10 @@ def _advance(
 
 def solve_directly(grid: Grid, weights: Plane, right_sides: Planes) -> Planes:
     """The slow and sure way, in float64."""
-    from scipy.sparse import diags_array
+    from scipy.sparse import csr_array, diags_array
     from scipy.sparse.linalg import splu
 
-    links = grid.links()
+    links = csr_array(grid.links()[::-1], shape=(weights.size,) * 2)
     degrees = links.sum(axis=1)
     matrix = diags_array(degrees * (1 + 4 * np.finfo(float).eps) + weights.ravel()) - links  # never singular
     factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})

@@ -5,20 +5,16 @@ restriction, so a new stroke needs no new set-up.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats
+from ..runtime.compiled import kernel
+from .coarsening import coarsened
 from .lanes import LANES
+from .sparse import Indices, Sparse
 from .sweeps import Sweep, multiply, quick_order, relax
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-_STRONG = 0.25  # Ruge and Stüben's threshold: a link is strong from this fraction of its node's strongest
-_NEGLIGIBLE = 0.25  # of a node's largest interpolation weight; dropping more costs a cycle, less thickens the levels
 
 
 @dataclass(frozen=True)
@@ -34,58 +30,33 @@ class Level:
     interpolation: Sweep
 
 
-def coarsen(links: "csr_array") -> list[Level]:
+def coarsen(graph: Sparse) -> list[Level]:
     """The levels from a connected graph, given as its symmetric matrix of links, down to a single node."""
-    from scipy.sparse import diags_array
-
     levels = []
-    while links.shape[0] > 1:
-        degrees = links @ np.ones(links.shape[0])
-        laplacian = diags_array(degrees, format="csr") - links
-        dropped, interpolation = _choose_coarse_nodes(laplacian)
-        restriction = interpolation.T.tocsr()
+    while graph.rows > 1:
+        degrees, dropped, interpolation, restriction, coarser = coarsened(graph)
         transfers = Sweep.of(restriction), Sweep.of(interpolation)
-        levels.append(Level(degrees.astype(np.float32), dropped, *_smoother(links, dropped), *transfers))
-        galerkin = restriction @ (laplacian @ interpolation)
-        links = _only(galerkin, galerkin.indices != _by_row(galerkin, np.arange(galerkin.shape[0], dtype=np.int32)))
-        links.data *= -1
+        levels.append(Level(degrees.astype(np.float32), dropped, *_smoother(graph, dropped), *transfers))
+        graph = coarser
     return levels
 
 
-def _choose_coarse_nodes(laplacian: "csr_array") -> tuple[NDArray[np.bool_], "csr_array"]:
-    """Which nodes to drop, and each node's value as a weighted mean of those kept."""
-    from pyamg.classical.interpolate import classical_interpolation
-    from pyamg.classical.split import RS
-    from pyamg.strength import classical_strength_of_connection
-
-    strong = classical_strength_of_connection(laplacian, theta=_STRONG, norm="min")
-    kept = RS(strong, second_pass=True)
-    shares = classical_interpolation(laplacian, strong, kept)
-    largest = np.maximum.reduceat(shares.data, shares.indptr[:-1])
-    shares = _only(shares, shares.data >= _by_row(shares, _NEGLIGIBLE * largest))
-    shares.data /= _by_row(shares, shares @ np.ones(shares.shape[1]))
-    return kept == 0, shares
-
-
-def _smoother(links: "csr_array", dropped: NDArray[np.bool_]) -> tuple[Sweep, Sweep, Sweep]:
+def _smoother(links: Sparse, dropped: NDArray[np.bool_]) -> tuple[Sweep, Sweep, Sweep]:
     """Gauss-Seidel over the kept nodes and then the dropped ones, and the same in reverse."""
     order = quick_order(links)
     order = order[np.argsort(dropped[order], kind="stable")]
     turns = np.empty(len(order), np.int32)
     turns[order] = np.arange(len(order), dtype=np.int32)
-    earlier = turns.take(links.indices) < _by_row(links, turns)
-    return Sweep.of(_only(links, earlier), order), Sweep.of(_only(links, ~earlier)), Sweep.of(links, order[::-1])
+    earlier = np.empty(len(links.data), bool)
+    _mark_earlier(links, turns, earlier)
+    return Sweep.of(links.only(earlier), order), Sweep.of(links.only(~earlier)), Sweep.of(links, order[::-1])
 
 
-def _by_row(matrix: "csr_array", values: NDArray[np.number]) -> NDArray[np.number]:
-    """For each entry of the matrix, its row's value."""
-    return np.repeat(values, np.diff(matrix.indptr))
-
-
-def _only(matrix: "csr_array", wanted: NDArray[np.bool_]) -> "csr_array":
-    part = type(matrix)((matrix.data * wanted, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)
-    part.eliminate_zeros()
-    return part
+@kernel
+def _mark_earlier(links: Sparse, turns: Indices, earlier: NDArray[np.bool_]) -> None:
+    for node, turn in enumerate(turns):
+        for entry in range(np.uint32(links.indptr[node]), np.uint32(links.indptr[node + 1])):
+            earlier[entry] = turns[np.uint32(links.indices[entry])] < turn
 
 
 class Cycle:

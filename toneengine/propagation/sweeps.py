@@ -1,18 +1,13 @@
 """The one operation of which a multigrid cycle is made: a pass over the rows of a sparse matrix, in four lanes."""
 
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
 from .lanes import load, spread, store
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-Indices = NDArray[np.integer]
+from .sparse import Indices, Sparse
 
 _BLOCK = 1024  # neighbouring rows, whose values stay in the cache in whatever order they are visited
 _LENGTHS = 32  # longer rows are rare
@@ -27,18 +22,18 @@ class Sweep(NamedTuple):
     entries: Floats
 
     @classmethod
-    def of(cls, matrix: "csr_array", order: Indices | None = None) -> Self:
+    def of(cls, matrix: Sparse, order: Indices | None = None) -> Self:
         rows = (quick_order(matrix) if order is None else order).astype(np.uint32)
         starts = np.zeros(len(rows) + 1, np.uint32)
         np.cumsum(np.diff(matrix.indptr)[rows], out=starts[1:], dtype=np.uint32)
-        sweep = cls(rows, starts, np.empty(matrix.nnz, np.uint32), np.empty(matrix.nnz, np.float32))
-        _copy_rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, sweep)
+        sweep = cls(rows, starts, np.empty(len(matrix.data), np.uint32), np.empty(len(matrix.data), np.float32))
+        _copy_rows(matrix.indptr.view(np.uint32), matrix.indices.view(np.uint32), matrix.data, sweep)
         return sweep
 
 
-def quick_order(matrix: "csr_array") -> Indices:
+def quick_order(matrix: Sparse) -> Indices:
     """Block by block, the rows sorted by length: the processor then foresees where each row's loop ends."""
-    blocks = np.arange(matrix.shape[0], dtype=np.int32) // _BLOCK
+    blocks = np.arange(matrix.rows, dtype=np.int32) // _BLOCK
     keys = blocks * _LENGTHS + np.minimum(np.diff(matrix.indptr), _LENGTHS - 1)
     return np.argsort(keys.astype(np.min_scalar_type(keys.max())), kind="stable")  # a radix sort, for short keys
 

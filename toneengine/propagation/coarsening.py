@@ -1,0 +1,120 @@
+"""From a graph to a coarser one, by the classical method of Ruge and Stüben 1987. pyamg chooses the coarse nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..runtime.compiled import kernel
+from .sparse import Indices, Numbers, Sparse
+
+_STRONG = 0.25  # Ruge and Stüben's threshold: a link is strong from this fraction of its node's strongest
+_NEGLIGIBLE = 0.25  # of a node's largest interpolation weight; dropping more costs a cycle, less thickens the levels
+
+
+class Coarsening(NamedTuple):
+    degrees: Numbers  # of the fine graph: the sum of each node's links
+    dropped: NDArray[np.bool_]  # its nodes that the coarse graph lacks
+    interpolation: Sparse  # each fine node's value as a weighted mean of the coarse ones
+    restriction: Sparse  # the transpose of that
+    links: Sparse  # of the coarse graph
+
+
+def coarsened(links: Sparse) -> Coarsening:
+    """``links`` is symmetric, with sorted rows and no diagonal, and so is the coarse graph's."""
+    size = links.rows
+    degrees, thresholds, is_strong = np.empty(size), np.empty(size), np.empty(len(links.data), bool)
+    negated = Sparse.with_room(size, len(links.data) + size)
+    _measure(links, degrees, thresholds, is_strong, negated)
+    strong = links.only(is_strong)
+    kept = _coarse_nodes(strong)
+    numbers = np.cumsum(kept, dtype=np.int32) * kept - 1
+    interpolation, count = Sparse.with_room(size, len(strong.data) + size), int(kept.sum())
+    _interpolate(links, strong, thresholds, numbers, np.full(size, -1.0), interpolation)
+    interpolation = interpolation.trimmed()
+    restriction = interpolation.transposed(count)
+    galerkin = restriction.times(negated.times(interpolation, count), count)
+    rows = np.repeat(np.arange(count, dtype=np.int32), np.diff(galerkin.indptr))
+    is_link = (galerkin.indices != rows) & (galerkin.data != 0)
+    return Coarsening(degrees, kept == 0, interpolation, restriction, galerkin.only(is_link).transposed(count))
+
+
+def _coarse_nodes(strong: Sparse) -> Indices:
+    """1 for each node that is kept. The second pass is what makes a photo's matrix converge."""
+    from pyamg.amg_core import rs_cf_splitting, rs_cf_splitting_pass2
+
+    size, dependents = strong.rows, strong.transposed(strong.rows)
+    kept, influence = np.empty(size, np.int32), np.zeros(size, np.int32)
+    rs_cf_splitting(size, strong.indptr, strong.indices, dependents.indptr, dependents.indices, influence, kept)
+    rs_cf_splitting_pass2(size, strong.indptr, strong.indices, kept)
+    return kept
+
+
+@kernel
+def _measure(
+    links: Sparse, degrees: Numbers, thresholds: Numbers, is_strong: NDArray[np.bool_], negated: Sparse
+) -> None:
+    """Each node's degree, its strong links, and its row of the negated Laplacian."""
+    for node in range(len(degrees)):
+        first, stop = np.uint32(links.indptr[node]), np.uint32(links.indptr[node + 1])
+        degree = strongest = 0.0
+        for entry in range(first, stop):
+            degree, strongest = degree + links.data[entry], max(strongest, links.data[entry])
+        degrees[node], thresholds[node] = degree, _STRONG * strongest
+        for entry in range(first, stop):
+            is_strong[entry] = links.data[entry] >= _STRONG * strongest
+            negated.indices[entry + node], negated.data[entry + node] = links.indices[entry], links.data[entry]
+        negated.indices[stop + node], negated.data[stop + node] = node, -degree
+        negated.indptr[node + 1] = stop + node + 1
+
+
+@kernel
+def _interpolate(
+    links: Sparse, strong: Sparse, thresholds: Numbers, numbers: Indices, shares: Numbers, result: Sparse
+) -> None:
+    """A dropped node follows the kept nodes to which it is strongly linked. ``shares`` is -1 for all other nodes."""
+    count = 0
+    for node in range(len(numbers)):
+        first, stop = np.uint32(strong.indptr[node]), np.uint32(strong.indptr[node + 1])
+        if numbers[node] >= 0:
+            result.indices[count], result.data[count] = numbers[node], 1.0
+            count += 1
+        else:
+            for entry in range(first, stop):
+                if numbers[strong.indices[entry]] >= 0:
+                    shares[strong.indices[entry]] = strong.data[entry]
+            for entry in range(first, stop):
+                if numbers[strong.indices[entry]] < 0:
+                    _hand_on(links, strong.indices[entry], strong.data[entry], thresholds, shares)
+            count = _write_row(strong.indices[first:stop], numbers, shares, result, count)
+        result.indptr[node + 1] = count
+
+
+@kernel
+def _hand_on(links: Sparse, neighbour: int, link: float, thresholds: Numbers, shares: Numbers) -> None:
+    """A link to a dropped neighbour is divided among the kept nodes as that neighbour is linked to them."""
+    first, stop = np.uint32(links.indptr[neighbour]), np.uint32(links.indptr[neighbour + 1])
+    total = strongest = 0.0
+    for entry in range(first, stop):
+        common = max(links.data[entry], 0.0) * (shares[np.uint32(links.indices[entry])] >= 0)
+        total, strongest = total + common, max(strongest, common)
+    if strongest >= thresholds[neighbour] and total > 0:
+        for entry in range(first, stop):
+            other = np.uint32(links.indices[entry])
+            shares[other] += link / total * max(links.data[entry], 0.0) * (shares[other] >= 0)
+
+
+@kernel
+def _write_row(neighbours: Indices, numbers: Indices, shares: Numbers, result: Sparse, count: int) -> int:
+    """The shares that are not negligible, scaled to sum to 1. They are cleared, and the new count is returned."""
+    first, largest, total = count, 0.0, 0.0
+    for other in neighbours:
+        largest = max(largest, shares[other])
+    for other in neighbours:
+        if shares[other] >= _NEGLIGIBLE * largest:
+            result.indices[count], result.data[count] = numbers[other], shares[other]
+            count, total = count + 1, total + shares[other]
+        shares[other] = -1.0
+    for entry in range(first, count):
+        result.data[entry] /= total
+    return count

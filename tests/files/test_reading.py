@@ -213,7 +213,7 @@ def test_every_radiance_orientation(path, along, sign):
 
 
 def test_a_deep_heic_is_turned_once_and_keeps_its_primaries():
-    """The one stored file, as pi-heif has no encoder: grey beside red, in 10-bit Display P3, to be turned clockwise."""
+    """Grey beside red, in 10-bit Display P3, to be turned clockwise."""
     photo = files.read(Path(__file__).with_name("two_patches.heic"))
     assert (photo.width, photo.height, photo.space, photo.origin.depth.bits) == (256, 512, colour.DISPLAY_P3, 10)
     encoded = colour.encode_srgb(photo.pixels[[100, 400], 128])

@@ -35,10 +35,17 @@ class Format:
     premultiplied: bool = False
     longest_edge: int = 2**31 - 1
     fragile: bool = False  # its decoder is known to crash on some damaged files
+    optional: bool = False  # the set-up leaves its library out on a computer for which there is no wheel
 
     @property
     def codec(self) -> Codec:
-        return cast(Codec, importlib.import_module(f"{__name__}.{self.module}"))
+        try:
+            return cast(Codec, importlib.import_module(f"{__name__}.{self.module}"))
+        except ImportError as error:
+            if not self.optional:
+                raise
+            cause = f"{self.name} files cannot be read on this computer, for want of a library ({error})"
+            raise ToneEngineError(f"{cause}; export the photo as TIFF") from error
 
     def depth_of(self, bits: int) -> Depth:
         if depth := next((depth for depth in self.depths if depth.bits == bits), None):
@@ -67,13 +74,16 @@ AVIF = Format(
     grey=False,
     longest_edge=32768,
 )
-HEIC = Format("HEIC", "heic", _endings("heic heif hif"), rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", fragile=True)
+HEIC = Format(
+    "HEIC", "heic", _endings("heic heif hif"), rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", fragile=True, optional=True
+)
 BITMAP = Format("BMP or GIF", "pillow", (".bmp", ".gif"), rb"BM....\0\0\0\0|GIF8[79]a")
 RAW = Format(
     "camera RAW",
     "raw",
     _endings("3fr arw cr2 cr3 crw dcr dng erf iiq kdc mef mos mrw nef nrw orf pef raf raw rw2 rwl sr2 srf srw x3f"),
     rb"II[RUI\x1a]|MM[OM]|FUJIFILM|\0MRM|FOVb|....ftypcrx ",  # of those that do not pass for TIFF
+    optional=True,
 )
 FORMATS = (JPEG, PNG, TIFF, EXR, RADIANCE, WEBP, AVIF, HEIC, BITMAP, RAW)
 _NOT_READ = {

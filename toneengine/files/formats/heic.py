@@ -3,7 +3,7 @@
 from typing import BinaryIO
 
 import numpy as np
-import pi_heif
+import pillow_heif
 
 from .. import code_points
 from ..notices import GAIN_MAP_DROPPED, warn
@@ -12,11 +12,11 @@ from . import pillow
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
-    return pi_heif.open_heif(stream).size
+    return pillow_heif.open_heif(stream).size
 
 
 def read(stream: BinaryIO) -> Stored:
-    file = pi_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    file = pillow_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     samples, info = np.array(file), file.info  # a copy: the buffer is freed with the file
     if any("gainmap" in kind.lower() for kind in info.get("aux", ())):
         warn(GAIN_MAP_DROPPED)

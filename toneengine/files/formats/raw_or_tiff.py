@@ -28,6 +28,9 @@ def holds_raw(stream: BinaryIO) -> bool:
             return False
         if any(page.photometric in SENSOR_DATA for page in pages_of(file)):
             return True
-    from . import raw
+    try:
+        from . import raw
+    except ImportError:  # LibRaw is optional, and TIFF does not depend on it
+        return bool(first.is_reduced or first.subifds)
 
     return raw.has_larger_picture(stream, first.imagewidth)

@@ -11,17 +11,18 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from toneengine import read
 from toneengine.perception.subject.crf import preferences
 from toneengine.perception.subject.graph_cut import lab_for_cutting
 from toneengine.perception.view import as_seen
-from training.fit_subject import labelled_photos
 
 STRIDE = 7  # neighbouring pixels say the same
 
 
 def samples(data):
     """For each photo, a row for some of its pixels: each feature's preference, then the true label."""
-    for photo, mask in labelled_photos(data):
+    for path in sorted(data.glob("*.jpg")):
+        photo, mask = read(path).working, cv2.imread(str(path.with_suffix(".mask.png")), cv2.IMREAD_GRAYSCALE)
         planes = preferences(lab_for_cutting(as_seen(photo)))
         truth = cv2.resize(mask, planes.shape[:0:-1], interpolation=cv2.INTER_AREA) / 255
         yield np.vstack([planes, truth[None]]).reshape(len(planes) + 1, -1).T[::STRIDE]

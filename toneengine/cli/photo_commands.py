@@ -11,7 +11,7 @@ from ..edit import LATEST, Edit
 from ..files import formats
 from ..files.masks import read_scribbles
 from ..runtime.errors import ToneEngineError
-from ..selection import Sky, Subject
+from ..selection import People, Sky, Subject
 from ..tools.expansion import LINEAR, Expansion
 from ..tools.exposure import AutoExposure
 from ..tools.regions import Region
@@ -80,11 +80,12 @@ def _mask(parser: ArgumentParser) -> None:
 
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--subject", action="store_true", help="what the photo is of")
+    what.add_argument("--people", action="store_true", help="everyone in the photo")
     what.add_argument("--sky", action="store_true", help="the sky, if there is any")
     what.add_argument(
         "--scribbles",
         metavar="FILE",
-        help="the thing under the strokes in a picture of the photo's size: index 1, white or green for the object; "
+        help="the object under the strokes in a picture of the photo's size: index 1, white or green for the object; "
         "index 2, black or red for the background",
     )
     what.add_argument("--edit", metavar="EDIT.json", help="all that an Edit's visible regions cover")
@@ -102,7 +103,7 @@ def _what_to_find(options: Namespace) -> RegionsMask | ScribblesMask:
     if options.scribbles is not None:
         return ScribblesMask(Path(options.scribbles), *read_scribbles(options.scribbles))
     if options.edit is None:
-        shape = Sky() if options.sky else Subject(method=options.method or Subject().method)
+        shape = Sky() if options.sky else People() if options.people else Subject(method=options.method or "best")
         return RegionsMask(Edit(LATEST, regions=(Region(shapes=(shape,)),)), (0,))
     edit, name = Edit.load(options.edit), options.region
     wanted = [region.visible if name is None else region.name == name for region in edit.regions]

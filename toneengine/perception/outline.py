@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from ..image.arrays import Floats, Pixels, Plane
+from ..image.arrays import Floats, Pixels, Plane, ramp
+from ..propagation.matting import matted
 
 EDGE_CONTRAST = 8.0  # in 8-bit sRGB steps: smoothing crosses smaller differences between neighbours
 
@@ -21,3 +22,8 @@ def smoothed_along_edges(mask: Plane, encoded: Pixels, reach: float) -> Plane:
     smoothness = (reach * max(height, width)) ** 2
     smooth = cv2.ximgproc.fastGlobalSmootherFilter(guide, resized(mask, height, width), smoothness, EDGE_CONTRAST)
     return np.asarray(smooth, np.float32)
+
+
+def outlined(probability: Plane, encoded: Pixels) -> Plane:
+    """The matte of what the network found."""
+    return matted(ramp(smoothed_along_edges(probability, encoded, reach=0.02), 0.35, 0.65), encoded)

@@ -55,8 +55,7 @@ class Maps:
         photo = tile.photo
         pixels = np.require(photo.pixels, requirements="W")  # or numba would compile for read-only arrays too
         visible = np.ones(pixels.shape[:2], bool) if photo.alpha is None else photo.alpha > 0
-        rows = _places(tile.top, photo.height, tile.frame_height, height)
-        columns = _places(tile.left, photo.width, tile.frame_width, width)
+        rows, columns = places(tile, height, width)
         enlarged = np.empty((count, photo.height, photo.width), np.float32)
         black, groups = self._learnt
 
@@ -101,9 +100,14 @@ class RoughMaps(Maps):
         return enlarged
 
 
-def _places(first: int, count: int, frame: int, small: int) -> Floats:
-    """Where the centres of a tile's rows or columns fall among the small map's."""
-    return np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
+def places(tile: Tile, height: int, width: int) -> tuple[Floats, Floats]:
+    """Where the centres of a tile's rows and columns fall among those of a small map."""
+
+    def along(first: int, count: int, frame: int, small: int) -> Floats:
+        return np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
+
+    rows = along(tile.top, tile.photo.height, tile.frame_height, height)
+    return rows, along(tile.left, tile.photo.width, tile.frame_width, width)
 
 
 @kernel

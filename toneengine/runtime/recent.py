@@ -17,7 +17,9 @@ class Recent:
         return key in self._values
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        value = self._values.pop(key) if key in self._values else make()
+        return self.put(key, self._values.pop(key) if key in self._values else make())
+
+    def put(self, key: Hashable, value: Value) -> Value:
         self._values[key] = value
         while len(self._values) > self.room:
             del self._values[next(iter(self._values))]

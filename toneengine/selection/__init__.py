@@ -1,21 +1,40 @@
-"""What a region covers: brushes, gradients, ranges, the subject and the sky, and the masks that they make."""
+"""What a region covers: brushes, gradients, ranges, points and detected shapes, and the masks that they make."""
 
 from .area import MAX_SHAPES, Area, Propagation
 from .scribbles import LASSOS, Scribble, pin_lasso
 from .selector import Corrected, Selector, select
-from .shapes import All, LinearGradient, LuminanceRange, Mask, RadialGradient, Shape, Sky, Subject
+from .shapes import (
+    All,
+    ColourRange,
+    ControlPoint,
+    Detected,
+    LinearGradient,
+    LuminanceRange,
+    Mask,
+    People,
+    RadialGradient,
+    Range,
+    Shape,
+    Sky,
+    Subject,
+)
 
 __all__ = [
     "LASSOS",
     "MAX_SHAPES",
     "All",
     "Area",
+    "ColourRange",
+    "ControlPoint",
     "Corrected",
+    "Detected",
     "LinearGradient",
     "LuminanceRange",
     "Mask",
+    "People",
     "Propagation",
     "RadialGradient",
+    "Range",
     "Scribble",
     "Selector",
     "Shape",

@@ -1,15 +1,15 @@
 """The settings that say what a region covers, and how strokes spread."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import msgspec
 
 from ..runtime.limits import MAX_STROKES
-from ..runtime.settings import Settings, slider, toggle
+from ..runtime.settings import Settings, Since, slider, toggle
 from .scribbles import Scribble
-from .shapes import Drawn, Shape
+from .shapes import Detected, Drawn, Shape
 
-THE_THING = 50.0  # the reach at which a stroke takes the thing that it was drawn on
+THE_OBJECT = 50.0  # the reach at which a stroke takes the object that it was drawn on
 EVERYWHERE = 100.0
 MAX_SHAPES = 64
 
@@ -21,22 +21,24 @@ class Area(Settings, frozen=True):
     shapes: Annotated[tuple[Shape, ...], msgspec.Meta(max_length=MAX_SHAPES)] = ()
     reach: Annotated[
         float,
-        slider("Reach", 0, EVERYWHERE, "%", "How far strokes spread: 50 is the thing under them, 100 is everywhere"),
-    ] = THE_THING
+        slider("Reach", 0, EVERYWHERE, "%", "How far strokes spread: 50 is the object under them, 100 is everywhere"),
+    ] = THE_OBJECT
     similar: Annotated[
         bool, toggle("Also similar areas", "Take in separate parts that look the same, such as sky between branches")
     ] = False
     light: Annotated[
         bool,
-        toggle(
-            "Fade like light", "Take no thing, but fade from the paint to the protect strokes, as a lamp's light does"
-        ),
+        toggle("Fade like light", "Fade smoothly from your strokes to the protected area, as light does"),
     ] = False
     invert: Annotated[bool, toggle("Invert", "Change everything but this area")] = False
+    feather: Annotated[float, slider("Feather", 0, 100, "%", "Soften the edge of the mask"), Since(2)] = 0.0
+    shift_edge: Annotated[
+        float, slider("Shift edge", -100, 100, "%", "Move the edge of the mask inwards or outwards"), Since(2)
+    ] = 0.0
 
     @property
     def starts_from_paint(self) -> bool:
-        """A first shape that cuts does so from the painted things, if anything was ever painted."""
+        """A first shape that cuts does so from the painted objects, if anything was ever painted."""
         has_paint = any(stroke.brush not in ("protect", "eraser") for stroke in self.strokes)
         return not self.shapes or (self.shapes[0].combine != "add" and has_paint)
 
@@ -46,8 +48,23 @@ class Area(Settings, frozen=True):
         return not self.strokes and all(isinstance(shape, Drawn) for shape in self.shapes)
 
     @property
+    def has_detected_shapes(self) -> bool:
+        """Whether it starts from shapes, all of which the network finds."""
+        return not self.starts_from_paint and all(isinstance(shape, Detected) for shape in self.shapes)
+
+    @property
+    def takes_objects(self) -> bool:
+        """Whether any stroke stands for more than the pixels that it picks."""
+        return any(stroke.brush == "basic" for stroke in self.strokes) and not self.is_light
+
+    def as_of(self, version: int) -> Self:
+        """In version 1, gradients, ranges and selections take in no similar areas."""
+        is_given = self.shapes and not self.starts_from_paint and not any(isinstance(s, Detected) for s in self.shapes)
+        return self.but(similar=False) if version == 1 and is_given else self
+
+    @property
     def is_light(self) -> bool:
-        """With shapes, strokes always correct them by things."""
+        """With shapes, strokes always correct them by objects."""
         return self.light and not self.shapes
 
 

@@ -1,6 +1,7 @@
 """Masks that are put together from parts.
 
-Gradients and selections owe nothing to the photo's edges: at full size they are drawn anew, and the rest is enlarged.
+Gradients and selections owe nothing to the photo's edges: at full size they are drawn anew. The rest is enlarged,
+and matted where its outline was found.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,8 @@ from ..image.arrays import Plane, Planes
 from ..image.photo import Photo
 from ..image.tile import Tile
 from ..propagation import Maps
+from ..propagation.matting import Matte
+from .edge import Edge
 from .shapes import Combine, Drawn
 
 _MOST_ENLARGED = 8  # parts of one mask. Each costs as much memory as a mask, so beyond this the whole is enlarged
@@ -22,6 +25,7 @@ class Part(NamedTuple):
     combine: Combine = "add"
     invert: bool = False
     drawn: Drawn | None = None  # the shape, if it can be had at any size
+    matte: Matte | None = None  # if its outline was found, and so is matted at full size
 
 
 class Recipe(NamedTuple):
@@ -29,9 +33,9 @@ class Recipe(NamedTuple):
     invert: bool = False
 
     @property
-    def needs_drawing(self) -> bool:
+    def needs_parts(self) -> bool:
         enlarged = sum(part.drawn is None for part in self.parts)
-        return enlarged < len(self.parts) and enlarged <= _MOST_ENLARGED
+        return any(part.drawn or part.matte for part in self.parts) and enlarged <= _MOST_ENLARGED
 
     def small(self) -> Plane:
         return self.joined(part.plane for part in self.parts)
@@ -48,20 +52,25 @@ class Recipe(NamedTuple):
         return 1 - mask if self.invert else mask
 
 
-class DrawnMaps(Maps):
-    """Masks, each with its recipe."""
+class RecipeMaps(Maps):
+    """Masks, each with its recipe and what is then done to its edge."""
 
-    def __init__(self, planes: Planes, working: Photo, recipes: Sequence[Recipe]) -> None:
+    def __init__(self, planes: Planes, working: Photo, recipes: Sequence[Recipe], edges: Sequence[Edge | None]) -> None:
         super().__init__(planes, working)
-        self._recipes = [
-            r if r.needs_drawing else Recipe([Part(plane)]) for r, plane in zip(recipes, planes, strict=True)
-        ]
+        self._recipes = [recipe if recipe.needs_parts else Recipe([Part(recipe.small())]) for recipe in recipes]
         found = [part.plane for recipe in self._recipes for part in recipe.parts if part.drawn is None]
-        self._found = Maps(np.array(found), working) if found else None
+        self._found, self._edges = Maps(np.array(found), working) if found else None, edges
 
     def _enlarged(self, tile: Tile) -> Planes:
-        found = iter(() if self._found is None else self._found.on(tile))
+        found = iter(() if self._found is None else self._found._enlarged(tile))
+
+        def enlarged(part: Part) -> Plane:
+            if part.drawn is not None:
+                return part.drawn.on(tile)
+            return next(found) if part.matte is None else part.matte.refine(next(found), tile)
+
         masks = np.empty((len(self._recipes), tile.photo.height, tile.photo.width), np.float32)
-        for mask, recipe in zip(masks, self._recipes, strict=True):
-            mask[:] = recipe.joined(next(found) if part.drawn is None else part.drawn.on(tile) for part in recipe.parts)
+        for mask, recipe, edge in zip(masks, self._recipes, self._edges, strict=True):
+            joined = recipe.joined(map(enlarged, recipe.parts))
+            mask[:] = joined if edge is None else edge.on(tile, joined)
         return masks

@@ -81,7 +81,7 @@ class Constraints(NamedTuple):
 class Paintwork(NamedTuple):
     """An area's strokes laid over each other, as weights."""
 
-    drawn: Plane  # by the basic brush: it stands for the whole thing under it
+    drawn: Plane  # by the basic brush: it stands for the whole object under it
     picked: Plane  # by tone or colour: it stands for itself
     protected: Plane
 

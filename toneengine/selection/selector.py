@@ -1,57 +1,42 @@
-"""From areas to masks: each area's strokes find their thing, and areas that want the same pixels share them."""
-
-from __future__ import annotations
+"""From areas to masks: each area's strokes find their object, and areas that want the same pixels share them."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..image.arrays import Floats, Plane, Planes
+from ..image.arrays import Pixels, Plane, Planes
 from ..image.bitmap import Bitmap
+from ..image.colour import SRGB, decode_srgb
 from ..image.photo import Photo, check_photo, finite
 from ..image.tile import Tile
-from ..perception.faces import find_faces
+from ..perception.appearance import picture
 from ..propagation import Maps, RoughMaps
+from ..propagation.matting import Matte
 from ..runtime.errors import ToneEngineError
 from ..runtime.findings import FindingCache
 from ..runtime.recent import Recent
 from ..runtime.threads import together
-from .appearance import exposed, picture, tones
-from .area import EVERYWHERE, THE_THING, Area, Propagation
-from .canvas import STROKE_HOLD, Canvas
-from .recipes import DrawnMaps, Part, Recipe
-from .scribbles import Constraints, Paintwork, Scribble
-from .shapes import Drawn, LuminanceRange, Shape, Sky, Subject
-from .sharing import shared
+from .area import EVERYWHERE, THE_OBJECT, Area, Propagation
+from .edge import Edge
+from .extent import like_the_point
+from .recipes import Part, Recipe, RecipeMaps
+from .scribbles import Constraints, Scribble
+from .shapes import ControlPoint, Detected, Drawn, Range, Shape
+from .sharing import Teams, shared
+from .solver import STROKE_WEIGHT
+from .stroke_masks import Query, StrokeMasks
 
-if TYPE_CHECKING:  # these bring in scipy, which a command without strokes should not wait for
-    from .things.extent import Extent
-    from .things.finder import Finder
-    from .things.judge import Judge
-
-KEPT_PER_AREA = 6  # its paintwork with and without the last stroke, its extents and their masks
+KEPT_PER_AREA = 4  # its drawn shapes and points, or its mattes
 UNCONTESTED = 1.02  # masks that sum to no more than this are only scaled to fit
 _DEFAULT = Propagation()
 
-_Strokes = tuple[Scribble, ...]
-
-
-class _Wish(NamedTuple):
-    """All that decides how far one area's strokes spread, before other areas have their say."""
-
-    strokes: _Strokes
-    reach: float
-    similar: bool = False
-    guards: tuple[_Strokes, ...] = ()  # protect strokes from outside the area
-    side: str = "both"  # or "paint", to ignore its protect strokes, or "protect", for the thing under them
-
 
 class Corrected(NamedTuple):
-    """The working photo after its correction, which luminance ranges go by."""
+    """The working photo after its correction, which ranges go by."""
 
     question: Hashable  # the settings that made it
     photo: Callable[[], Photo]
@@ -67,49 +52,56 @@ class _Marks(NamedTuple):
 class Selector:
     """Makes the masks of one photo, at its working size. It keeps what it can between calls, for one thread."""
 
-    def __init__(self, working: Photo, judge: Judge | None = None, findings: FindingCache | None = None) -> None:
-        self._working, self._judge, self._findings = working, judge, findings or FindingCache()
-        self._blank = np.zeros((working.height, working.width), np.float32)
-        self._finders, self._canvases, self._shapes = Recent(2), Recent(4), Recent(4)
-        self._kept = Recent(2 * KEPT_PER_AREA)
+    def __init__(self, working: Photo, findings: FindingCache | None = None, scale: float = 1.0) -> None:
+        """Feather and Shift edge are multiplied by ``scale``."""
+        self._working, self._findings, self._scale = working, findings or FindingCache(), scale
+        self._blank, self._strokes = np.zeros((working.height, working.width), np.float32), StrokeMasks(working)
+        self._detected, self._kept, self._mattes = Recent(4), Recent(0), Recent(0)
 
     def prepare(self, propagation: Propagation = _DEFAULT) -> None:
         """Do the photo's set-up now, so that the first stroke does not wait for it."""
         for draft in (False, True):
-            self._prepared(propagation, draft)
+            self._strokes.prepare(propagation, draft)
 
     def constraints(self, area: Area) -> Constraints:
         """The weights of the pixels that the area's strokes paint, and of those that they protect."""
-        return self._paintwork(area.strokes).constraints
+        return self._strokes.paintwork(area.strokes).constraints
 
     def finds(self, shape: Shape) -> bool:
-        """Only a subject or a sky can be missing."""
-        return not isinstance(shape, Subject | Sky) or bool(self._part(shape, None, "shape").plane.any())
+        """Only a subject, people or a sky can be missing."""
+        return not isinstance(shape, Detected) or bool(self._part(shape, None, False, "shape").plane.any())
 
     def maps(
         self, areas: Sequence[Area], propagation: Propagation, corrected: Corrected | None, *, draft: bool, slot: str
     ) -> Maps:
         """The ``masks``, to be had at any size. Each area's findings are kept under ``slot`` and its number."""
         recipes = self._recipes(areas, propagation, corrected, draft, slot)
-        masks = self._small(recipes)
+        masks = np.array([recipe.small() for recipe in recipes], np.float32).reshape(-1, *self._blank.shape).clip(0, 1)
+        edges = [self._edge(area, mask) for area, mask in zip(areas, masks, strict=True)]
+        for mask, edge in zip(masks, edges, strict=True):
+            if edge is not None:
+                mask[:] = edge.small
         if draft:
             return RoughMaps(masks, self._working)
-        if any(recipe.needs_drawing for recipe in recipes):
-            return DrawnMaps(masks, self._working, recipes)
+        if any(edges) or any(recipe.needs_parts for recipe in recipes):
+            return RecipeMaps(masks, self._working, recipes, edges)
         return Maps(masks, self._working)
 
     def masks(self, areas: Sequence[Area], propagation: Propagation = _DEFAULT, *, draft: bool = False) -> Planes:
         """K x h x w, from 0 to 1. A ``draft`` is quicker and coarser, for while a stroke is being drawn."""
-        return self._small(self._recipes(areas, propagation, None, draft, "areas"))
+        return self.maps(areas, propagation, None, draft=draft, slot="areas").planes
 
-    def _small(self, recipes: list[Recipe]) -> Planes:
-        masks = np.array([recipe.small() for recipe in recipes], np.float32).reshape(-1, *self._blank.shape)
-        return np.clip(masks, 0, 1, out=masks)
+    def _edge(self, area: Area, mask: Plane) -> Edge | None:
+        if not (area.feather or area.shift_edge):
+            return None
+        return Edge(mask.copy(), self._scale * area.feather, self._scale * area.shift_edge, self._working)
 
     def _recipes(
         self, areas: Sequence[Area], propagation: Propagation, corrected: Corrected | None, draft: bool, slot: str
     ) -> list[Recipe]:
-        self._kept.room = max(self._kept.room, (len(areas) + 2) * KEPT_PER_AREA)
+        self._strokes.make_room(len(areas))
+        self._kept.room = self._mattes.room = max(self._kept.room, (len(areas) + 2) * KEPT_PER_AREA)
+        areas = [area.but(feather=0.0, shift_edge=0.0) for area in areas]  # they change nothing that is found
         slots = [f"{slot}.{number}" for number in range(len(areas))]
         marks = [self._marks(area, each) for area, each in zip(areas, slots, strict=True)]
         painted = [n for n, area in enumerate(areas) if area.starts_from_paint and marks[n].painted]
@@ -126,10 +118,18 @@ class Selector:
             objects |= self._shares(lights, lights.values(), propagation, solve, draft)
         recipes = []
         for number, (area, own) in enumerate(zip(areas, slots, strict=True)):
-            parts = [Part(objects.get(own, self._blank))] if area.starts_from_paint else []
+            parts = []
+            if area.starts_from_paint:
+                plane = objects.get(own, self._blank)
+                parts = [self._matted(plane) if area.takes_objects and propagation.colour_aware else Part(plane)]
             if area.shapes:
-                parts += [self._part(shape, corrected, f"{own}.{k}.shape") for k, shape in enumerate(area.shapes)]
-                parts += self._corrections(area, marks[number], propagation, draft, own)
+                parts += [
+                    self._part(shape, corrected, draft, f"{own}.{k}.shape") for k, shape in enumerate(area.shapes)
+                ]
+                parts += list(self._corrections(area, Recipe(parts), marks[number], propagation, draft, own))
+                if area.similar and not area.starts_from_paint:
+                    question = area.but(invert=False), propagation, corrected and corrected.question
+                    parts = [self._with_similar(parts, question, draft, f"{own}.similar")]
             recipes.append(Recipe(parts, area.invert and bool(area.shapes or number in painted)))
         return recipes
 
@@ -175,145 +175,117 @@ class Selector:
         @cache
         def spread() -> dict[str, Plane]:
             return {
-                slot: self._found(f"{slot}.object", _Wish(a.strokes, a.reach, a.similar, guards), propagation, draft)
+                slot: self._found(f"{slot}.object", Query(a.strokes, a.reach, a.similar, guards), propagation, draft)
                 for slot, a in rivals.items()
             }
 
         def divide() -> Planes:
-            canvas = self._prepared(propagation, draft)
-            paints = np.array([self.constraints(area).painted for area in rivals.values()])
-            wishes, influences = together(lambda: np.array([*spread().values()]), lambda: canvas.influences(paints))
-            totals = wishes.sum(axis=0)
-            return wishes / np.maximum(totals, 1) if totals.max() <= UNCONTESTED else shared(wishes, influences)
+            solver = self._strokes.prepare(propagation, draft)
+            teams = Teams(list(rivals.values()))
+            paints = teams.united(np.array([self.constraints(area).painted for area in rivals.values()]))
+            masks, influences = together(lambda: np.array([*spread().values()]), lambda: solver.influences(paints))
+            totals = (united := teams.united(masks)).sum(axis=0)
+            if totals.max() <= UNCONTESTED:
+                return masks / np.maximum(totals, 1)
+            return teams.handed_out(shared(united, influences), united, masks)
 
         shares = self._shares(rivals, stroked, propagation, divide, draft) if len(rivals) > 1 else {}
         return spread() | shares  # each object is kept beside its share, for when its rivals change
 
     def _by_the_paper(self, rivals: list[Area], stroked: list[Area], propagation: Propagation, draft: bool) -> Planes:
         """The influence functions of equation 1, where protection is a constraint of no change, cut to each reach."""
-        paints = np.array([self.constraints(area).painted for area in rivals])
+        teams = Teams(rivals)
+        paints = teams.united(np.array([self.constraints(area).painted for area in rivals]))
         protection = np.max([self.constraints(area).protected for area in stroked], axis=0)
         weights = np.array([*paints, np.minimum(protection, 1 - paints.max(axis=0))])
-        masks = self._canvas(propagation, draft).influences(weights)[:-1].copy()
+        masks = self._strokes.solver(propagation, draft).influences(weights)[teams.of]
         for mask, area in zip(masks, rivals, strict=True):
             if area.reach < EVERYWHERE:
-                mask *= self._spread(_Wish(area.strokes, area.reach, area.similar, side="paint"), propagation, draft)
+                mask *= self._strokes.mask(
+                    Query(area.strokes, area.reach, area.similar, side="paint"), propagation, draft
+                )
         return masks
 
     def _as_lights(self, lights: list[Area], propagation: Propagation, draft: bool) -> Planes:
         """The paper's influence of each one's paint, against its own protect strokes and the others' paint."""
-        canvas = self._canvas(propagation.but(colour_aware=False), draft)
-        strokes = [self.constraints(area) for area in lights]
+        solver = self._strokes.solver(propagation.but(colour_aware=False), draft)
+        strokes, teams = [self.constraints(area) for area in lights], Teams(lights)
         masks = np.empty((len(lights), *self._blank.shape), np.float32)
         for number, (painted, protected) in enumerate(strokes):
-            against = np.max([protected, *(each.painted for n, each in enumerate(strokes) if n != number)], axis=0)
+            others = (each.painted for each, team in zip(strokes, teams.of, strict=True) if team != teams.of[number])
+            against = np.max([protected, *others], axis=0)
             # With the paper's weight of 1, a flat area would drag a stroke's own pixels.
-            masks[number] = canvas.influences(STROKE_HOLD * np.array([painted, against]))[0]
-        return masks / np.maximum(masks.sum(axis=0), 1)
+            masks[number] = solver.influences(STROKE_WEIGHT * np.array([painted, against]))[0]
+        return masks / np.maximum(teams.united(masks).sum(axis=0), 1)
 
     def _corrections(
-        self, area: Area, marks: _Marks, propagation: Propagation, draft: bool, slot: str
+        self, area: Area, shapes: Recipe, marks: _Marks, propagation: Propagation, draft: bool, slot: str
     ) -> Iterator[Part]:
-        """Of shapes: the objects under the protect strokes go, and those under the paint come."""
+        """Of shapes: what is under the protect strokes goes, and what is under the paint comes."""
+        query, base = Query(area.strokes, area.reach), None
+        if area.has_detected_shapes and area.reach == THE_OBJECT and any(marks):
+            query, base = query._replace(shapes=area.shapes), shapes.small()
         if marks.protected:
-            wish = _Wish(area.strokes, min(area.reach, THE_THING), side="protect")
-            yield Part(self._found(f"{slot}.protected", wish, propagation, draft), "subtract")
+            removal = query._replace(reach=min(area.reach, THE_OBJECT), side="protect")
+            removed = self._found(f"{slot}.protected", removal, propagation, draft, base)
+            yield self._matted(removed)._replace(combine="subtract")
         if marks.painted and not area.starts_from_paint:
-            yield Part(self._found(f"{slot}.object", _Wish(area.strokes, area.reach, area.similar), propagation, draft))
+            added = self._found(f"{slot}.object", query, propagation, draft, base)
+            yield self._matted(added) if area.takes_objects else Part(added)
 
-    def _found(self, slot: str, wish: _Wish, propagation: Propagation, draft: bool) -> Plane:
+    def _found(
+        self, slot: str, query: Query, propagation: Propagation, draft: bool, base: Plane | None = None
+    ) -> Plane:
+        find = partial(self._strokes.mask, query, propagation, draft, base)
+        return self._findings.mask(slot, (query, propagation), find, draft=draft)
+
+    def _with_similar(self, parts: list[Part], question: Hashable, draft: bool, slot: str) -> Part:
+        """What was cut away stays out, and so do its colours."""
+
         def find() -> Plane:
-            self._prepared(propagation, draft)
-            return self._spread(wish, propagation, draft)
+            cuts = Recipe([Part(self._blank + 1), *(part for part in parts if part.combine != "add")])
+            mask = Recipe(parts).small()
+            return self._strokes.with_similar(mask, np.minimum(1 - cuts.small(), 1 - mask))
 
-        return self._findings.mask(slot, (wish, propagation), find, draft=draft)
+        return self._matted(self._findings.mask(slot, question, find, draft=draft))
 
-    def _spread(self, wish: _Wish, propagation: Propagation, draft: bool) -> Plane:
-        """An area that has settled stays so while another is being drawn."""
-        painted, protected = self._paintwork(wish.strokes).constraints
-        if not (protected if wish.side == "protect" else painted).any():
-            return self._blank
-        draft = draft and (wish, propagation, False) not in self._kept
-        return self._kept.get(
-            (wish, propagation, draft),
-            lambda: self._extent(wish, propagation).mask(self._canvas(propagation, draft), wish.reach, wish.similar),
-        )
-
-    def _extent(self, wish: _Wish, propagation: Propagation) -> Extent:
-        from .things.extent import Extent
-
-        def judge() -> Extent:
-            paintwork = self._paintwork(wish.strokes)
-            for guard in wish.guards:
-                paintwork = paintwork.guarded(self._paintwork(guard).protected)
-            if wish.side == "paint":
-                paintwork = paintwork._replace(protected=self._blank)
-            elif wish.side == "protect":
-                paintwork = Paintwork(paintwork.protected, self._blank, paintwork.constraints.painted)
-            return Extent(self._finder(propagation), paintwork)
-
-        return self._kept.get((wish.strokes, wish.guards, wish.side, propagation.colour_aware), judge)
-
-    def _paintwork(self, strokes: _Strokes) -> Paintwork:
-        """All but the last stroke are kept too, so that one being drawn costs the same however many came before."""
-
-        def laid(paintwork: Paintwork, later: _Strokes) -> Paintwork:
-            for stroke in later:
-                paintwork = paintwork.after(stroke.brush, stroke.weights(self._working, self._tones))
-            return paintwork
-
-        bare, earlier = Paintwork(self._blank, self._blank, self._blank), strokes[:-1]
-        return self._kept.get(strokes, lambda: laid(self._kept.get(earlier, lambda: laid(bare, earlier)), strokes[-1:]))
-
-    def _part(self, shape: Shape, corrected: Corrected | None, slot: str) -> Part:
+    def _part(self, shape: Shape, corrected: Corrected | None, draft: bool, slot: str) -> Part:
         plain = shape.but(combine="add", invert=False)
         if isinstance(plain, Drawn):
-            plane = self._kept.get(plain, lambda: plain.on(Tile.whole(self._working)))
-        elif isinstance(plain, LuminanceRange):
+            part = Part(self._kept.get(plain, lambda: plain.on(Tile.whole(self._working))), drawn=plain)
+        elif isinstance(plain, Range):
             question, photo = corrected or Corrected(None, lambda: self._working)
-            plane = self._findings.mask(slot, (plain, question), lambda: plain.plane(photo()))
+            part = Part(self._findings.mask(slot, (plain, question), lambda: plain.plane(photo())))
+        elif isinstance(plain, ControlPoint):
+            part = Part(self._findings.mask(slot, plain, lambda: self._point(plain, draft), draft=draft))
         else:  # kept apart, since a drag must not push these out
-            plane = self._findings.mask(
-                slot, plain, lambda: self._shapes.get(plain, lambda: plain.plane(self._working))
-            )
-        return Part(plane, shape.combine, shape.invert, plain if isinstance(plain, Drawn) else None)
+            find = partial(self._detected.get, plain, lambda: plain.plane(self._working))
+            part = self._matted(self._findings.mask(slot, plain, find))
+        return part._replace(combine=shape.combine, invert=shape.invert)
 
-    def _prepared(self, propagation: Propagation, draft: bool) -> Canvas:
-        """The canvas, with its solver and the finder made side by side if they are new."""
-        canvas = self._canvas(propagation, draft)
-        if propagation.colour_aware not in self._finders:
-            together(lambda: self._finder(propagation), canvas.prepare)
-        canvas.prepare()
-        return canvas
+    def _point(self, point: ControlPoint, draft: bool) -> Plane:
+        """A new size of its ring needs no new solve."""
+        solve = partial(like_the_point, point, self._lab, self._strokes.solver(_DEFAULT, draft))
+        return self._kept.get((point.at, point.width, draft), solve) * point.ring(Tile.whole(self._working))
 
-    def _finder(self, propagation: Propagation) -> Finder:
-        from .things.finder import Finder
-
-        def make() -> Finder:
-            if not propagation.colour_aware:
-                return Finder(picture(self._working, in_colour=False), (), self._blank, self._judge)
-            shown = exposed(self._working)
-            return Finder(picture(self._working), find_faces(shown), Sky().plane(shown), self._judge)
-
-        return self._finders.get(propagation.colour_aware, make)
-
-    def _canvas(self, propagation: Propagation, draft: bool) -> Canvas:
-        return self._canvases.get((propagation, draft), lambda: Canvas(self._working, propagation, draft=draft))
+    def _matted(self, plane: Plane) -> Part:
+        """A Matte holds its plane, so no other can have that identity meanwhile."""
+        return Part(plane, matte=self._mattes.get(id(plane), lambda: Matte(plane, self._working)))
 
     @cached_property
-    def _tones(self) -> Floats:
-        return tones(self._working)
+    def _lab(self) -> Pixels:
+        return SRGB.lab(decode_srgb(picture(self._working)))
 
 
 def select(photo: Photo, inside: ArrayLike, outside: ArrayLike) -> Plane:
-    """The soft mask, H x W from 0 to 1, of the thing under the ``inside`` scribbles and not the ``outside`` ones."""
+    """The soft mask, H x W from 0 to 1, of the object under the ``inside`` scribbles and not the ``outside`` ones."""
     check_photo(photo)
     strokes = (
         Scribble(bitmap=_bitmap("inside", inside, photo)),
         Scribble(bitmap=_bitmap("outside", outside, photo), brush="protect"),
     )
-    masks = Selector(photo.working).masks([Area(strokes=strokes)])
-    return np.clip(Maps(masks, photo.working).on(Tile.whole(photo.with_pixels(finite(photo.pixels))))[0], 0, 1)
+    masks = Selector(photo.working).maps([Area(strokes=strokes)], _DEFAULT, None, draft=False, slot="areas")
+    return np.clip(masks.on(Tile.whole(photo.with_pixels(finite(photo.pixels))))[0], 0, 1)
 
 
 def _bitmap(name: str, scribbles: ArrayLike, photo: Photo) -> Bitmap:

@@ -1,7 +1,8 @@
-"""Areas that need no strokes: gradients, a luminance range, the subject, the sky and a ready-made mask."""
+"""Areas that need no strokes: gradients, ranges, control points, what the network finds and a ready-made mask."""
 
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,14 +11,21 @@ from ..image.bitmap import Bitmap
 from ..image.motion import Motion
 from ..image.photo import Photo
 from ..image.tile import Tile
+from ..perception.appearance import tones
 from ..runtime.settings import Settings, choice, slider, toggle
-from .appearance import tones
+from .similar import colour_at, likeness
 from .strokes import Coordinate
 
 Combine: TypeAlias = Literal["add", "subtract", "intersect"]
 _Place: TypeAlias = tuple[Coordinate, Coordinate]  # fractions of the width and the height
 _Feather: TypeAlias = Annotated[float, slider("Feather", 0, 100, "%", "How gradually the shape ends")]
 
+MAX_COLOURS = 8
+_MOST_LAB = 500
+_LabValue: TypeAlias = Annotated[float, msgspec.Meta(ge=-_MOST_LAB, le=_MOST_LAB)]
+_Lab: TypeAlias = tuple[_LabValue, _LabValue, _LabValue]
+
+_WIDEST_RING, _RING_FEATHER = 10.0, 65.0
 _NARROWEST, _WIDEST = 10.0, 400.0  # an ellipse, in percent of its length
 _COMBINE_LABELS = {"add": "Add", "subtract": "Subtract", "intersect": "Intersect"}
 _METHOD_LABELS = {"best": "Best", "cuts": "Saliency Cuts", "crf": "Conditional random field"}
@@ -104,6 +112,54 @@ class LuminanceRange(_Shape, frozen=True, tag="luminance"):
         return _edge(np.minimum(lightness - low, high - lightness) + width / 2, width)
 
 
+class ColourRange(_Shape, frozen=True, tag="colour"):
+    """The pixels that are like any of the ``colours``, which are CIELAB."""
+
+    since: ClassVar[int] = 2
+
+    colours: Annotated[tuple[_Lab, ...], msgspec.Meta(max_length=MAX_COLOURS)] = ()
+    width: Annotated[float, slider("Range", 0, 100, "%", "How unlike the picked colours a pixel may be")] = 40.0
+
+    def with_colour_at(self, place: _Place, working: Photo) -> Self:
+        """With one more colour, picked from the photo that ``plane`` will get. The oldest gives way if need be."""
+        lightness, a, b = np.clip(colour_at(tones(working), place), -_MOST_LAB, _MOST_LAB).tolist()
+        return self.but(colours=(*self.colours, (round(lightness, 1), round(a, 1), round(b, 1)))[-MAX_COLOURS:])
+
+    def plane(self, working: Photo) -> Plane:
+        return likeness(tones(working), self.colours, self.width, lightness_weight=0.3)
+
+
+class ControlPoint(_Shape, frozen=True, tag="point"):
+    """What looks like the place ``at``, within a ring about it."""
+
+    since: ClassVar[int] = 2
+
+    at: _Place = (0.5, 0.5)
+    radius: Annotated[
+        float,
+        slider(
+            "Size",
+            0.01,
+            1,
+            "%",
+            "The ring's radius, as a part of the photo's long edge",
+            step=0.5,
+            limits=(0.001, _WIDEST_RING),
+            scale=100,
+            logarithmic=True,
+        ),
+    ] = 0.2
+    width: Annotated[float, slider("Range", 0, 100, "%", "How unlike the point a pixel may be")] = 50.0
+
+    def ring(self, tile: Tile) -> Plane:
+        """Full about the point, and gone at the ring."""
+        end = self.at[0] + self.radius * tile.long_edge / tile.frame_width, self.at[1]
+        return RadialGradient(start=self.at, end=end, feather=_RING_FEATHER).on(tile)
+
+    def moved(self, motion: Motion) -> Self:
+        return self.but(at=motion.place(*self.at), radius=min(max(self.radius * motion.scale, 0.001), _WIDEST_RING))
+
+
 class Subject(_Shape, frozen=True, tag="subject"):
     """What the photo is of, found anew on each photo."""
 
@@ -115,6 +171,22 @@ class Subject(_Shape, frozen=True, tag="subject"):
         from ..perception.subject import find_subject
 
         return find_subject(working, self.method)
+
+
+class People(_Shape, frozen=True, tag="people"):
+    """Everyone in the photo, or only the person ``at`` a place."""
+
+    since: ClassVar[int] = 2
+
+    at: _Place | None = None
+
+    def plane(self, working: Photo) -> Plane:
+        from ..perception.people import find_people
+
+        return find_people(working, self.at)
+
+    def moved(self, motion: Motion) -> Self:
+        return self if self.at is None else self.but(at=motion.place(*self.at))
 
 
 class Sky(_Shape, frozen=True, tag="sky"):
@@ -136,7 +208,9 @@ class Mask(_Shape, frozen=True, tag="mask", kw_only=True):
 
 
 Drawn: TypeAlias = All | LinearGradient | RadialGradient | Mask  # the shapes that do not look at the photo
-Shape: TypeAlias = All | LinearGradient | RadialGradient | LuminanceRange | Subject | Sky | Mask
+Range: TypeAlias = LuminanceRange | ColourRange  # those that go by the corrected photo
+Detected: TypeAlias = Subject | People | Sky
+Shape: TypeAlias = Drawn | Range | Detected | ControlPoint
 
 
 def _from_start(gradient: LinearGradient | RadialGradient, tile: Tile) -> tuple[Floats, Floats, tuple[float, float]]:

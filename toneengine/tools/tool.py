@@ -34,7 +34,7 @@ class Analysis:
 
     @cached_property
     def selector(self) -> Selector:
-        return Selector(self.working, findings=self.findings)
+        return Selector(self.working, self.findings, self.scale)
 
     @keeps_last
     def after(self, stages: Stages) -> Photo:

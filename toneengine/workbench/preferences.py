@@ -1,14 +1,12 @@
 """What outlasts a document: small versioned JSON files in the user's own settings folder."""
 
-import os
-from pathlib import Path
 from typing import Generic, TypeVar
 
 import msgspec
-import platformdirs
 
 from ..runtime.atomic import write_bytes
 from ..runtime.errors import ToneEngineError
+from ..runtime.folders import settings_folder
 from ..runtime.settings import Settings
 
 Kept = TypeVar("Kept", bound=Settings)
@@ -16,8 +14,7 @@ Kept = TypeVar("Kept", bound=Settings)
 
 class SettingsFile(Generic[Kept]):
     def __init__(self, name: str, kind: type[Kept]) -> None:
-        folder = os.environ.get("TONEENGINE_CONFIG") or platformdirs.user_config_dir("toneengine", appauthor=False)
-        self._path, self._kind = Path(folder, name), kind
+        self._path, self._kind = settings_folder() / name, kind
 
     def read(self) -> Kept:
         """The defaults, if there is no file yet."""

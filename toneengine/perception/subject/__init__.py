@@ -1,35 +1,36 @@
-"""The subject of a photo, by either method of Masia et al. 2010, section 4.1, or by one that builds on both."""
+"""The subject of a photo: by the network, or by either method of Masia et al. 2010, section 4.1."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from ...image.arrays import Pixels, Plane, ramp
 from ...image.photo import Photo
+from ...image.planes import sigmoid
 from ...runtime.errors import ToneEngineError
-from ..faces import find_faces
-from ..outline import smoothed_along_edges
+from ..outline import outlined, smoothed_along_edges
+from ..own_model import own_subject
+from ..scene import scene_of
 from ..view import as_seen, is_featureless
-from .crf import conditional_random_field
-from .cuts import saliency_cuts
-from .learnt import learnt_subject
 
 SubjectMethod: TypeAlias = Literal["best", "cuts", "crf"]
 
 
 def find_subject(working: Photo, method: SubjectMethod = "best") -> Plane:
     """A soft mask at the photo's size, all zero when nothing stands out."""
-    methods = {
-        "best": lambda encoded: learnt_subject(encoded, find_faces(working)),
-        "cuts": saliency_cuts,
-        "crf": conditional_random_field,
-    }
-    if method not in methods:
+    if method not in (methods := get_args(SubjectMethod)):
         raise ToneEngineError(f"the subject's method must be one of {', '.join(methods)}, not {method!r}")
+    if method == "best":
+        scene = scene_of(working)
+        own = None if scene.is_featureless else own_subject(scene.picture)
+        return outlined(sigmoid(scene.logits("subject", closely=True)) if own is None else own, scene.picture)
+    from .crf import conditional_random_field  # late, as these bring in scipy
+    from .cuts import saliency_cuts
+
     encoded = as_seen(working)
     if is_featureless(working, encoded):
         return np.zeros(encoded.shape[:2], np.float32)
-    return finish(methods[method](encoded), encoded)
+    return finish(saliency_cuts(encoded) if method == "cuts" else conditional_random_field(encoded), encoded)
 
 
 def finish(rough: Plane, encoded: Pixels) -> Plane:

@@ -10,7 +10,7 @@ import msgspec
 from ...image.photo import HUGE, Photo
 from ...propagation import Maps
 from ...runtime.memo import Drafted, keeps_last
-from ...selection import LASSOS, Area, Corrected, LuminanceRange, Propagation, Scribble, pin_lasso
+from ...selection import LASSOS, Area, Corrected, Propagation, Range, Scribble, pin_lasso
 from ..pipeline import Stage
 from ..tool import Analysis, NamedMasks, Plan, Stages, Tool
 from .effects import Blur, Sharpen, Tones, interior_of, typical_luminance
@@ -44,8 +44,8 @@ class RegionsTool(Tool[Regions]):
                 yield f"no {type(region.shapes[0]).__name__.lower()} was found for the region {region.name!r}"
 
     def _solved(self, regions: Regions, before: Plan) -> Maps:
-        areas = tuple(region.area for region in regions)
-        has_range = any(isinstance(shape, LuminanceRange) for area in areas for shape in area.shapes)
+        areas = tuple(region.area.as_of(before.version) for region in regions)
+        has_range = any(isinstance(shape, Range) for area in areas for shape in area.shapes)
         corrected = self._corrected(replace(before, draft=False)) if has_range else None
         draft = before.draft and bool(areas)
         return self._masks.get(self._maps, areas, before.propagation, corrected, draft=draft)

@@ -1,19 +1,39 @@
-"""The sky's outline pixel by pixel, and the gaps between branches, which are finer than any superpixel."""
+"""The sky: the network says roughly where it is, and the photo's own colours find its outline and the gaps in trees."""
 
 import cv2
 import numpy as np
 
-from ...image.arrays import Floats, Pixels, Plane, ramp
-from ..outline import resized
+from ..image.arrays import Floats, Pixels, Plane, ramp
+from ..image.photo import Photo
+from .outline import resized, smoothed_along_edges
+from .scene import scene_of
 
+SURE, SMALLEST_SKY = 0.9, 0.01  # there is a sky if this probability is passed on this share of the photo
 GRID_EDGE = 48  # local colours are kept on a grid this fine
 BAND = 0.035  # of the long edge: how far from the rough outline colours alone decide
 GAP_REACH = 0.1  # of the long edge: how far from open sky gaps are looked for
-GAP_WIDTH = 0.03  # of the long edge: anything wider was the classifier's to judge
+GAP_WIDTH = 0.03  # of the long edge: anything wider was the network's to judge
 TOLERANCE = 7.0  # CIELAB distance from the nearby sky's colour, beyond that sky's own variation
 
 
-def matte(rough: Plane, encoded: Pixels) -> Plane:
+def find_sky(working: Photo) -> Plane:
+    """A soft mask at the photo's size, all zero when there is no sky."""
+    scene = scene_of(working)
+    probability = scene.probability("sky")
+    if (probability > SURE).mean() < SMALLEST_SKY:
+        return np.zeros_like(probability)
+    return sky_matted(ramp(smoothed_along_edges(probability, scene.picture, reach=0.04), 0.3, 0.7), scene.picture)
+
+
+def sky_matted(rough: Plane, encoded: Pixels, long_edge: int | None = None) -> Plane:
+    """With a ``long_edge`` it is worked out at that size, for a draft."""
+    if long_edge is not None and (shrinkage := max(rough.shape) / long_edge) > 1:
+        size = [max(1, round(edge / shrinkage)) for edge in rough.shape]
+        return resized(sky_matted(resized(rough, *size), resized(encoded, *size)), *rough.shape)
+    return ramp(smoothed_along_edges(_by_colour(rough, encoded), encoded, reach=0.01), 0.02, 0.98)
+
+
+def _by_colour(rough: Plane, encoded: Pixels) -> Plane:
     """Where each pixel's colour lies between that of the nearby land and that of the nearby sky."""
     lab = np.asarray(cv2.cvtColor(encoded, cv2.COLOR_RGB2Lab), np.float32)
     band = _square(BAND, rough)

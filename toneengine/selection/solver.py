@@ -8,9 +8,9 @@ import numpy as np
 from ..image.arrays import Floats, Plane, Planes
 from ..image.colour import SRGB, decode_srgb
 from ..image.photo import Photo
+from ..perception.appearance import log_luminance, picture
 from ..perception.outline import resized
 from ..propagation import Propagator
-from .appearance import log_luminance, picture
 from .area import Propagation
 from .scribbles import Constraints
 
@@ -18,10 +18,10 @@ DRAFT_EDGE = 240
 TOLERANCE, DRAFT_TOLERANCE = 0.01, 0.05
 CLEAR_EDGE = 30.0  # delta E: the colour difference that counts as 1 in the guide
 NOISE = 6.0  # delta E: smaller differences between close pixels are smoothed out of the guide
-STROKE_HOLD = 300.0  # the weight of full pressure against a belief's 1, to match the links in flat areas
+STROKE_WEIGHT = 300.0  # the weight of full pressure against the network's 1, to match the links in flat areas
 
 
-class Canvas:
+class MaskSolver:
     """Takes and gives planes at the working size, whatever the size at which it solves."""
 
     def __init__(self, working: Photo, propagation: Propagation, *, draft: bool) -> None:
@@ -52,18 +52,18 @@ class Canvas:
     def influences(self, weights: Planes) -> Planes:
         """How far each plane of weights rules each pixel."""
         small = np.array([self._shrunk(plane) for plane in weights])
-        hold = STROKE_HOLD if self._propagation.colour_aware else 1
-        answers = self.prepare().influences(hold * small, tolerance=self._tolerance)
+        weight = STROKE_WEIGHT if self._propagation.colour_aware else 1
+        answers = self.prepare().influences(weight * small, tolerance=self._tolerance)
         return np.array([resized(plane, *weights.shape[1:]) for plane in answers])
 
-    def settled(self, beliefs: Plane, holds: Plane, constraints: Constraints) -> Plane:
-        """Equation 1 with two kinds of constraint: the strokes, and a weak one that holds each pixel to a belief."""
-        paint, protection = (STROKE_HOLD * self._shrinkage * self._shrunk(plane) ** 2 for plane in constraints)
-        hold, wish = (self._shrinkage**2 * self._shrunk(plane) for plane in (holds, holds * beliefs))
+    def solve(self, targets: Plane, weights: Plane, constraints: Constraints) -> Plane:
+        """Equation 1 with two kinds of constraint: the strokes, and a weak one that draws each pixel to a target."""
+        paint, protection = (STROKE_WEIGHT * self._shrinkage * self._shrunk(plane) ** 2 for plane in constraints)
+        weight, pull = (self._shrinkage**2 * self._shrunk(plane) for plane in (weights, weights * targets))
         answer = self._guided.solve(
-            hold + paint + protection, (wish + paint)[None], start=(wish / hold)[None], tolerance=self._tolerance
+            weight + paint + protection, (pull + paint)[None], start=(pull / weight)[None], tolerance=self._tolerance
         )
-        return resized(answer[0], *beliefs.shape)
+        return resized(answer[0], *targets.shape)
 
     def _shrunk(self, plane: Plane) -> Floats:
         return plane if self._photo is self._working else resized(plane, self._photo.height, self._photo.width)

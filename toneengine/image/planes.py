@@ -1,0 +1,29 @@
+"""Small things that masks do to a plane."""
+
+from typing import TypeAlias
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Floats, Plane
+
+Marks: TypeAlias = NDArray[np.bool_]  # H x W
+
+_FAR = np.float32(1e4)  # pixels: the distance to nothing
+
+
+def sigmoid(logits: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * logits)
+
+
+def distance_to(marks: Marks) -> Plane:
+    return np.minimum(cv2.distanceTransform((~marks).view(np.uint8), cv2.DIST_L2, 5), _FAR)
+
+
+def touching(pixels: Marks, seeds: Marks) -> Marks:
+    """The connected pieces of the pixels that hold a seed."""
+    count, pieces = cv2.connectedComponents(pixels.view(np.uint8))
+    held = np.zeros(count, bool)
+    held[pieces[seeds & pixels]] = True
+    return held[pieces]

@@ -1,0 +1,127 @@
+"""The layers of the mask network, written once for training and for run time.
+
+A frozen EfficientNet-Lite2 (Tan and Le 2019) encodes the photo. A feature pyramid (Lin et al. 2017) decodes that into
+the subject, the people and the sky. A small U-Net, which alone runs again for each stroke, finds the object under it.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, Protocol, TypeAlias, TypeVar
+
+T = TypeVar("T")
+Activation: TypeAlias = Literal["relu", "relu6"] | None
+
+CLASSES = ("subject", "people", "sky")
+ENCODED_CHANNELS = (24, 48, 88 + 120, 208 + 352)  # at strides 4, 8, 16 and 32
+STROKE_CHANNELS = (16, 32, 64, 96)  # likewise
+EMBEDDINGS, EMBEDDING_CHANNELS = 2, 24  # one of meaning and one of appearance, at stride 8
+CUE_CHANNELS = 8 + 4 * EMBEDDINGS
+
+# Each stage of EfficientNet-Lite2: its blocks, kernel size, stride, expansion and output channels.
+_STAGES = (
+    (1, 3, 1, 1, 16),
+    (3, 3, 2, 6, 24),
+    (3, 5, 2, 6, 48),
+    (4, 3, 2, 6, 88),
+    (4, 5, 1, 6, 120),
+    (5, 5, 2, 6, 208),
+    (1, 3, 1, 6, 352),
+)
+
+
+class Layers(Protocol[T]):
+    """What the network is made of, on tensors of type ``T``."""
+
+    def conv(
+        self,
+        name: str,
+        x: T,
+        channels: int,
+        size: int = 1,
+        *,
+        stride: int = 1,
+        depthwise: bool = False,
+        normalised: bool = True,
+        activation: Activation = None,
+    ) -> T:
+        """A convolution that is padded with zeros, with its batch normalisation and its activation."""
+
+    def add(self, x: T, y: T) -> T:
+        """``y`` may be a single pixel."""
+
+    def relu(self, x: T) -> T: ...
+
+    def concat(self, xs: Sequence[T]) -> T: ...
+
+    def doubled(self, x: T) -> T:
+        """Enlarged bilinearly."""
+
+    def mean(self, x: T) -> T:
+        """Of all pixels."""
+
+
+def encode(layers: Layers[T], picture: T) -> list[T]:
+    """Features at strides 4, 8, 16 and 32, of sRGB values from -1 to 1."""
+    x, width = layers.conv("stem", picture, 32, 3, stride=2, activation="relu6"), 32
+    stages, number = [], 0
+    for blocks, size, stride, expansion, channels in _STAGES:
+        for block in range(blocks):
+            y, hidden, step = x, width * expansion, 1 if block else stride
+            if expansion > 1:
+                y = layers.conv(f"{number}.expand", y, hidden, activation="relu6")
+            y = layers.conv(f"{number}.depthwise", y, hidden, size, stride=step, depthwise=True, activation="relu6")
+            y = layers.conv(f"{number}.project", y, channels)
+            x, width, number = layers.add(x, y) if block else y, channels, number + 1
+        stages.append(x)
+    return [stages[1], stages[2], layers.concat(stages[3:5]), layers.concat(stages[5:7])]
+
+
+def decode(layers: Layers[T], encoded: Sequence[T]) -> tuple[T, T, list[T]]:
+    """The logits of the classes at stride 4, the embeddings, and the features that the stroke head takes."""
+    x32 = layers.conv("in32", encoded[3], 128, activation="relu")
+    x32 = _residual(layers, "deep32", x32, 128)
+    x32 = _residual(layers, "out32", _with_context(layers, "context32", x32, 128), 128)
+    x16 = _merged(layers, "up16", x32, layers.conv("in16", encoded[2], 96), 96)
+    x16 = _residual(layers, "out16", x16, 96)
+    near8 = layers.conv("in8", encoded[1], 48)
+    x8 = layers.conv("out8", _merged(layers, "up8", x16, near8, 48), 48, 3, activation="relu")
+    near4 = layers.conv("in4", encoded[0], 16)
+    x4 = layers.conv("out4", _merged(layers, "up4", x8, near4, 16), 16, 3, normalised=False, activation="relu")
+    logits = layers.conv("classes", x4, len(CLASSES), normalised=False)
+    meaning = layers.conv("meaning", x8, EMBEDDING_CHANNELS)
+    appearance = layers.conv("appearance", encoded[1], EMBEDDING_CHANNELS)
+    pyramid = (layers.concat([x4, near4]), layers.concat([x8, near8]), x16, x32)
+    features = [
+        layers.conv(f"features{4 << level}", x, channels, normalised=level > 0)
+        for level, (x, channels) in enumerate(zip(pyramid, STROKE_CHANNELS, strict=True))
+    ]
+    return logits, layers.concat([meaning, appearance]), features
+
+
+def follow_strokes(layers: Layers[T], cues: T, features: Sequence[T]) -> T:
+    """The logits, at stride 4, of the object that the ``cues`` at stride 8 point to."""
+    c4, c8, c16, c32 = STROKE_CHANNELS
+    x8 = layers.relu(layers.add(layers.conv("stroke.in8", cues, c8), features[1]))
+    x16 = layers.relu(layers.add(layers.conv("stroke.in16", x8, c16, 3, stride=2), features[2]))
+    x16 = layers.conv("stroke.down16", x16, c16, 3, activation="relu")
+    x32 = layers.relu(layers.add(layers.conv("stroke.in32", x16, c32, 3, stride=2), features[3]))
+    x32 = _residual(layers, "stroke.deep32", x32, c32)
+    x32 = _residual(layers, "stroke.out32", _with_context(layers, "stroke.context32", x32, c32), c32)
+    x16 = _residual(layers, "stroke.out16", _merged(layers, "stroke.up16", x32, x16, c16), c16)
+    x8 = layers.conv("stroke.out8", _merged(layers, "stroke.up8", x16, x8, c8), c8, 3, activation="relu")
+    x4 = _merged(layers, "stroke.up4", x8, features[0], c4)
+    return layers.conv("stroke.object", x4, 1, 3, normalised=False)
+
+
+def _residual(layers: Layers[T], name: str, x: T, channels: int) -> T:
+    y = layers.conv(f"{name}.a", x, channels, 3, activation="relu")
+    return layers.relu(layers.add(x, layers.conv(f"{name}.b", y, channels, 3)))
+
+
+def _with_context(layers: Layers[T], name: str, x: T, channels: int) -> T:
+    """Tell each pixel what is in the whole photo."""
+    summary = layers.conv(f"{name}.a", layers.mean(x), channels, normalised=False, activation="relu")
+    return layers.add(x, layers.conv(f"{name}.b", summary, channels, normalised=False))
+
+
+def _merged(layers: Layers[T], name: str, coarse: T, fine: T, channels: int) -> T:
+    return layers.relu(layers.add(fine, layers.doubled(layers.conv(name, coarse, channels))))

@@ -1,0 +1,136 @@
+"""The network's layers for OpenCV's dnn, which takes them as an ONNX model that is put together in memory.
+
+The numbers of the protocol buffers' fields are those of onnx.proto.
+"""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..image.arrays import Floats
+from .architecture import Activation
+
+_IR_VERSION, _OPSET = 7, 11
+_FLOAT = 1
+_INT, _STRING, _INTS = 2, 3, 7  # the types of an attribute
+
+
+class Tensor(NamedTuple):
+    name: str
+    shape: tuple[int, ...]  # 1 x C x H x W, but for a constant
+
+
+class Graph:
+    """``Layers`` that write themselves down."""
+
+    def __init__(self, weights: Mapping[str, Floats]) -> None:
+        self._weights = weights
+        self._fields: list[bytes] = []
+
+    def conv(
+        self,
+        name: str,
+        x: Tensor,
+        channels: int,
+        size: int = 1,
+        *,
+        stride: int = 1,
+        depthwise: bool = False,
+        normalised: bool = True,
+        activation: Activation = None,
+    ) -> Tensor:
+        kernel, bias = (self._constant(self._weights[f"{name}.{part}"]) for part in ("weight", "bias"))
+        window = {"kernel_shape": [size] * 2, "strides": [stride] * 2, "pads": [size // 2] * 4}
+        shape = 1, channels, x.shape[2] // stride, x.shape[3] // stride
+        y = self._node("Conv", [x, kernel, bias], shape, group=channels if depthwise else 1, **window)
+        if activation == "relu6":
+            return self._node("Clip", [y, self._constant(np.array(0.0)), self._constant(np.array(6.0))], shape)
+        return self.relu(y) if activation else y
+
+    def add(self, x: Tensor, y: Tensor) -> Tensor:
+        """OpenCV 5 fuses a sum into the convolution before it, and then cannot broadcast."""
+        return self._node("Add", [x, y if y.shape == x.shape else self._enlarged(y, x.shape[2], "nearest")], x.shape)
+
+    def relu(self, x: Tensor) -> Tensor:
+        return self._node("Relu", [x], x.shape)
+
+    def concat(self, xs: Sequence[Tensor]) -> Tensor:
+        return self._node("Concat", xs, (1, sum(x.shape[1] for x in xs), *xs[0].shape[2:]), axis=1)
+
+    def doubled(self, x: Tensor) -> Tensor:
+        return self._enlarged(x, 2, "linear")
+
+    def mean(self, x: Tensor) -> Tensor:
+        return self._node("GlobalAveragePool", [x], (*x.shape[:2], 1, 1))
+
+    def model(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> bytes:
+        ends = [*(_field(11, _value(x)) for x in inputs), *(_field(12, _value(x)) for x in outputs)]
+        graph = b"".join([*self._fields, _field(2, "masks"), *ends])
+        return _field(1, _IR_VERSION) + _field(8, _field(2, _OPSET)) + _field(7, graph)
+
+    def _enlarged(self, x: Tensor, times: int, mode: str) -> Tensor:
+        inputs = [x, self._constant(np.zeros(0)), self._constant(np.array([1.0, 1, times, times]))]
+        shape = *x.shape[:2], times * x.shape[2], times * x.shape[3]
+        return self._node("Resize", inputs, shape, mode=mode, coordinate_transformation_mode="half_pixel")
+
+    def _constant(self, values: Floats) -> Tensor:
+        name, dimensions = f"c{len(self._fields)}", b"".join(_field(1, edge) for edge in values.shape)
+        tensor = dimensions + _field(2, _FLOAT) + _field(8, name) + _field(9, values.astype("<f4").tobytes())
+        self._fields.append(_field(5, tensor))
+        return Tensor(name, values.shape)
+
+    def _node(
+        self, operator: str, inputs: Sequence[Tensor], shape: tuple[int, ...], **attributes: int | str | list[int]
+    ) -> Tensor:
+        name = f"t{len(self._fields)}"
+        fields = [*(_field(1, x.name) for x in inputs), _field(2, name), _field(4, operator)]
+        fields += [_field(5, _field(1, key) + _attribute(value)) for key, value in attributes.items()]
+        self._fields.append(_field(1, b"".join(fields)))
+        return Tensor(name, shape)
+
+
+class Compiled:
+    """A function of layers, ready to run on arrays of the given shapes, C x H x W. Threads take turns."""
+
+    def __init__(
+        self,
+        function: Callable[[Graph, list[Tensor]], list[Tensor]],
+        weights: Mapping[str, Floats],
+        shapes: Sequence[tuple[int, int, int]],
+    ) -> None:
+        graph, inputs = Graph(weights), [Tensor(f"input{number}", (1, *shape)) for number, shape in enumerate(shapes)]
+        outputs = function(graph, inputs)
+        self._inputs, self._outputs = [x.name for x in inputs], [x.name for x in outputs]
+        self._net = cv2.dnn.readNetFromONNX(np.frombuffer(graph.model(inputs, outputs), np.uint8))
+        self._lock = threading.Lock()
+
+    def __call__(self, *arrays: Floats) -> list[Floats]:
+        with self._lock:
+            for name, array in zip(self._inputs, arrays, strict=True):
+                self._net.setInput(np.ascontiguousarray(array[None], np.float32), name)
+            return [np.array(output[0], np.float32) for output in self._net.forward(self._outputs)]
+
+
+def _value(x: Tensor) -> bytes:
+    dimensions = b"".join(_field(1, _field(1, edge)) for edge in x.shape)
+    return _field(1, x.name) + _field(2, _field(1, _field(1, _FLOAT) + _field(2, dimensions)))
+
+
+def _attribute(value: int | str | list[int]) -> bytes:
+    if isinstance(value, list):
+        return b"".join(_field(8, each) for each in value) + _field(20, _INTS)
+    return _field(3, value) + _field(20, _INT) if isinstance(value, int) else _field(4, value) + _field(20, _STRING)
+
+
+def _field(number: int, value: int | str | bytes) -> bytes:
+    if isinstance(value, int):
+        return _varint(number << 3) + _varint(value)
+    data = value.encode() if isinstance(value, str) else value
+    return _varint(number << 3 | 2) + _varint(len(data)) + data
+
+
+def _varint(value: int) -> bytes:
+    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + _varint(value >> 7)

@@ -1,0 +1,69 @@
+"""One pass of the network over a picture, and what can then be asked of it."""
+
+import threading
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Floats, Pixels, Plane, Planes
+from .architecture import CUE_CHANNELS, EMBEDDING_CHANNELS, EMBEDDINGS, STROKE_CHANNELS, decode, encode, follow_strokes
+from .cues import stroke_planes, stroke_samples
+from .encoder import encoder_weights
+from .graph import Compiled, Graph, Tensor
+
+WEIGHTS = Path(__file__).with_name("weights.npz")  # from training/masks
+EDGE = 320  # every picture is squeezed into a square
+GRID = EDGE // 4  # the logits' edge
+
+_loading = threading.Lock()
+
+
+class Look:
+    """Of a picture of any size, encoded as sRGB in 0..1."""
+
+    def __init__(self, encoded: Pixels) -> None:
+        shrinking = encoded.shape[0] * encoded.shape[1] > EDGE**2
+        square = cv2.resize(encoded, (EDGE, EDGE), interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
+        logits, embeddings, deep, *self._features = _networks()[0](2 * square.transpose(2, 0, 1) - 1)
+        self.logits: Planes = logits  # of the classes, on the grid
+        self.deep_features: Planes = deep  # the encoder's, at stride 32
+        embeddings = embeddings.reshape(EMBEDDINGS, EMBEDDING_CHANNELS, -1)
+        self._embeddings = embeddings / np.sqrt(np.square(embeddings).sum(axis=1, keepdims=True) + 1e-6)
+
+    def object_logits(self, paint: NDArray[np.bool_], protect: NDArray[np.bool_], prior: Plane) -> Plane:
+        """Of the object under the paint, or of the ``prior`` mask as the strokes correct it. All are on the grid."""
+        planes = stroke_planes(paint, protect, prior)
+        likeness = np.zeros((EMBEDDINGS, 2, 2, planes[0].size), np.float32)
+        for side, marks in enumerate((paint, protect)):
+            if marks.any():
+                cosines = self._embeddings[:, :, stroke_samples(marks)].mT @ self._embeddings
+                likeness[:, side, 0], likeness[:, side, 1] = cosines.mean(axis=1), cosines.max(axis=1)
+        cues = np.concatenate([planes, likeness.reshape(-1, *planes.shape[1:])])
+        return _networks()[1](cues, *self._features)[0][0]
+
+
+def _networks() -> tuple[Compiled, Compiled]:
+    with _loading:
+        return _loaded()
+
+
+@cache
+def _loaded() -> tuple[Compiled, Compiled]:
+    """The encoder with the decoder, and the stroke head."""
+
+    def look(graph: Graph, inputs: list[Tensor]) -> list[Tensor]:
+        encoded = encode(graph, inputs[0])
+        logits, embeddings, features = decode(graph, encoded)
+        return [logits, embeddings, encoded[-1], *features]
+
+    def follow(graph: Graph, inputs: list[Tensor]) -> list[Tensor]:
+        return [follow_strokes(graph, inputs[0], inputs[1:])]
+
+    with np.load(WEIGHTS) as own:
+        weights: dict[str, Floats] = encoder_weights() | dict(own)
+    features = [(channels, GRID >> level, GRID >> level) for level, channels in enumerate(STROKE_CHANNELS)]
+    cues = CUE_CHANNELS, GRID // 2, GRID // 2
+    return Compiled(look, weights, [(3, EDGE, EDGE)]), Compiled(follow, weights, [cues, *features])

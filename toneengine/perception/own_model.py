@@ -1,0 +1,89 @@
+"""A larger subject model of the user's own, in one of the ONNX layouts that rembg uses.
+
+Only the user's settings can name it. An Edit never can, as Edits pass between people.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import cv2
+import msgspec
+import numpy as np
+
+from ..image.arrays import Floats, Pixels, Plane
+from ..image.planes import sigmoid
+from ..runtime.errors import ToneEngineError
+from ..runtime.folders import settings_folder
+from ..runtime.settings import Settings
+from .outline import resized
+
+SETTINGS_FILE = "models.json"
+
+
+class Models(Settings, frozen=True):
+    subject: str = ""  # the ONNX file, from the settings folder unless its path is absolute
+    layout: Literal["u2net", "isnet", "birefnet"] | None = None  # if the file's name does not tell
+
+
+class _Layout(NamedTuple):
+    edge: int
+    mean: tuple[float, float, float] = (0.485, 0.456, 0.406)  # ImageNet's
+    deviation: tuple[float, float, float] = (0.229, 0.224, 0.225)
+
+
+_LAYOUTS = {"u2net": _Layout(320), "isnet": _Layout(1024, (0.5, 0.5, 0.5), (1, 1, 1)), "birefnet": _Layout(1024)}
+
+
+def own_subject(encoded: Pixels) -> Plane | None:
+    """Each pixel's probability, or None if the settings name no model."""
+    models = _settings()
+    if not models.subject:
+        return None
+    path = settings_folder() / Path(models.subject).expanduser()
+    if not path.is_file():
+        raise ToneEngineError(f"the subject model {path}, which {SETTINGS_FILE} names, is missing")
+    named = [name for name in _LAYOUTS if name in path.name.lower().replace("-", "")]
+    if not (models.layout or named):
+        raise ToneEngineError(f"{SETTINGS_FILE} must give the layout of {path.name}: one of {', '.join(_LAYOUTS)}")
+    edge, mean, deviation = _LAYOUTS[models.layout or named[0]]
+    batch = ((resized(encoded, edge, edge) - mean) / deviation).transpose(2, 0, 1)[None]
+    try:
+        answer = np.squeeze(_loaded(path, path.stat().st_mtime_ns)(np.ascontiguousarray(batch, np.float32)))
+    except Exception as error:  # ONNX Runtime's errors have no narrower base
+        cause = str(error).strip().splitlines()[-1]
+        advice = "" if find_spec("onnxruntime") else ". The package onnxruntime, if installed, runs more models"
+        raise ToneEngineError(f"the subject model {path} cannot be run: {cause}{advice}") from None
+    if answer.ndim != 2 or not np.isfinite(answer).all():
+        raise ToneEngineError(f"the subject model {path} gives no mask, but values of the shape {answer.shape}")
+    are_logits = answer.min() < -0.01 or answer.max() > 1.01
+    return resized((sigmoid(answer) if are_logits else answer.clip(0, 1)).astype(np.float32), *encoded.shape[:2])
+
+
+def _settings() -> Models:
+    path = settings_folder() / SETTINGS_FILE
+    try:
+        return msgspec.json.decode(path.read_text(encoding="utf-8-sig"), type=Models)
+    except (FileNotFoundError, NotADirectoryError):
+        return Models()
+    except (OSError, ValueError, RecursionError) as error:
+        raise ToneEngineError(f"{path} cannot be read: {error}") from None
+
+
+@lru_cache(1)
+def _loaded(path: Path, _modified: int) -> Callable[[Floats], Floats]:
+    """A function that gives the model's first output, which in every layout is the finest."""
+    if find_spec("onnxruntime"):
+        import onnxruntime
+
+        session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
+        return lambda batch: session.run(None, {session.get_inputs()[0].name: batch})[0]
+    net = cv2.dnn.readNetFromONNX(np.fromfile(path, np.uint8))
+
+    def run(batch: Floats) -> Floats:
+        net.setInput(batch)
+        return np.asarray(net.forward(net.getUnconnectedOutLayersNames())[0], np.float32)
+
+    return run

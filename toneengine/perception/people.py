@@ -1,0 +1,35 @@
+"""The people in a photo: all of them, or one."""
+
+import numpy as np
+
+from ..image.arrays import Plane
+from ..image.photo import Photo
+from ..image.planes import Marks, distance_to, sigmoid, touching
+from .outline import outlined
+from .scene import NEVER, Scene, scene_of
+
+SURE = 1.5  # a logit that some part of each person must pass
+AIM = 0.05  # of the long edge: a click may miss a person by this much
+
+
+def find_people(working: Photo, at: tuple[float, float] | None = None) -> Plane:
+    """A soft mask at the photo's size, all zero if there is nobody. ``at`` is in fractions of the width and height."""
+    scene = scene_of(working)
+    logits = scene.logits("people", closely=True)
+    people = touching(logits > 0, logits > SURE)
+    logits = np.where(people, logits, -np.abs(logits))
+    if at is not None and people.any():
+        logits = np.minimum(logits, _person(scene, people, at))
+    return outlined(sigmoid(logits), scene.picture)
+
+
+def _person(scene: Scene, people: Marks, at: tuple[float, float]) -> Plane:
+    """Logits that are high on the person who was clicked, and low on the others."""
+    pixels, place = np.argwhere(people), np.multiply(at[::-1], people.shape)
+    misses = np.linalg.norm(pixels - place, axis=1)
+    if misses.min() > AIM * max(people.shape):
+        return np.full(people.shape, NEVER, np.float32)
+    click = np.zeros_like(people)
+    click[tuple(pixels[misses < misses.min() + 3].T)] = True
+    logits = scene.object_logits(click, np.zeros_like(click), closely=True)
+    return np.where(distance_to(touching(people, click) | (logits > 1)) < 4, logits + 1, NEVER)

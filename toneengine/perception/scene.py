@@ -1,0 +1,129 @@
+"""What the network sees in a photo. It looks once, and every tool draws on that."""
+
+import threading
+from functools import cached_property
+from typing import Literal, TypeAlias
+from weakref import WeakKeyDictionary
+
+import cv2
+import numpy as np
+
+from ..image.arrays import Floats, Pixels, Plane
+from ..image.colour import decode_srgb
+from ..image.photo import Photo
+from ..image.planes import Marks, sigmoid
+from ..image.tile import Box
+from ..runtime.recent import Recent
+from .appearance import picture
+from .architecture import CLASSES
+from .faces import Face, find_faces
+from .network import GRID, Look
+from .outline import resized
+from .view import is_featureless
+
+Class: TypeAlias = Literal["subject", "people", "sky"]
+
+NEVER = -12.0  # a logit
+_SMALL = 0.5  # an object whose crop is less than this share of the photo gets a second look
+_SURROUNDINGS = 1.5  # a crop is this many times the object's box
+_CROP_STEP = 1 / 12  # of the photo: crops are rounded outwards to this, so that the next stroke finds the same one
+_CLOSE_SHARE = 0.6  # the second look's say
+
+_scenes: WeakKeyDictionary[Photo, "Scene"] = WeakKeyDictionary()
+_lock = threading.Lock()
+
+
+def scene_of(working: Photo) -> "Scene":
+    """The same one for as long as this working photo lives."""
+    with _lock:
+        if working not in _scenes:
+            _scenes[working] = Scene(working)
+        return _scenes[working]
+
+
+class Scene:
+    """Planes have the photo's size; do not write to them. The photo's exposure changes none."""
+
+    def __init__(self, working: Photo, *, in_colour: bool = True) -> None:
+        self.picture: Pixels = picture(working, in_colour=in_colour).astype(np.float32)
+        self.is_featureless = is_featureless(working, self.picture)
+        self._shape = working.height, working.width
+        self._crops, self._logits = Recent(3), Recent(2 * len(CLASSES))
+
+    def probability(self, name: Class) -> Plane:
+        """Its outline is smooth, and good to a hundredth of the photo or so."""
+        return sigmoid(self.logits(name))
+
+    def logits(self, name: Class, *, closely: bool = False) -> Plane:
+        """``closely`` takes a second look at a crop, if what was found is small."""
+
+        def find() -> Plane:
+            number = CLASSES.index(name)
+            if self.is_featureless:
+                return np.full(self._shape, NEVER, np.float32)
+            if not closely:
+                plain, mirrored = (look.logits[number] for look in self._looks)
+                return resized((plain + mirrored[:, ::-1]) / 2, *self._shape)
+            first = self.logits(name)
+            box = _crop_about(first > 0)
+            return first if box is None else _blended(first, box, self._crop(box).logits[number])
+
+        return self._logits.get((name, closely), find)
+
+    @cached_property
+    def features(self) -> Floats:
+        """560 x 10 x 10: the encoder's deepest features over the photo. Their mean describes all of it."""
+        return self._looks[0].deep_features
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        return find_faces(Photo(decode_srgb(self.picture)))
+
+    def object_logits(self, paint: Marks, protect: Marks, prior: Plane | None = None, *, closely: bool) -> Plane:
+        """Of the object under the paint, or of the ``prior`` mask as the strokes correct it."""
+        inputs = _on_grid(paint, protect, prior)
+        plain, mirrored = self._looks
+        both = plain.object_logits(*inputs) + mirrored.object_logits(*(each[:, ::-1] for each in inputs))[:, ::-1]
+        first = resized(both / 2, *self._shape)
+        if not closely or (box := _crop_about((first > 0) | paint)) is None:
+            return first
+        inputs = _on_grid(paint[box], protect[box], None if prior is None else prior[box])
+        return _blended(first, box, self._crop(box).object_logits(*inputs))
+
+    @cached_property
+    def _looks(self) -> tuple[Look, Look]:
+        """At the photo and at its mirror image, whose errors differ."""
+        return Look(self.picture), Look(self.picture[:, ::-1])
+
+    def _crop(self, box: Box) -> Look:
+        return self._crops.get(tuple((each.start, each.stop) for each in box), lambda: Look(self.picture[box]))
+
+
+def _on_grid(paint: Marks, protect: Marks, prior: Plane | None) -> tuple[Marks, Marks, Plane]:
+    """A line that is thinner than a cell stays, and a broad one grows no broader."""
+    painted, protected = (resized(marks.astype(np.float32), GRID, GRID) for marks in (paint, protect))
+    return (
+        painted > np.maximum(0.4 * cv2.dilate(painted, None), protected),
+        protected > np.maximum(0.4 * cv2.dilate(protected, None), painted),
+        np.zeros((GRID, GRID), np.float32) if prior is None else resized(prior, GRID, GRID),
+    )
+
+
+def _crop_about(found: Marks) -> Box | None:
+    """None, unless it would be small."""
+    left, top, width, height = cv2.boundingRect(found.view(np.uint8))
+    frame, size = np.array(found.shape), np.array([height, width])
+    if not found.any() or frame.min() < 2 / _CROP_STEP:
+        return None
+    span = np.minimum(_SURROUNDINGS * np.maximum(size, max(0.6 * size.max(), 0.15 * frame.max())), frame)
+    first = np.clip((top, left) + (size - span) / 2, 0, frame - span)
+    first, last = (np.rint(np.rint(end / frame / _CROP_STEP) * _CROP_STEP * frame) for end in (first, first + span))
+    if np.prod((last - first) / frame) > _SMALL:
+        return None
+    return slice(int(first[0]), int(last[0])), slice(int(first[1]), int(last[1]))
+
+
+def _blended(first: Plane, box: Box, second: Plane) -> Plane:
+    logits = first.copy()
+    logits[box] += _CLOSE_SHARE * (resized(second, *first[box].shape) - first[box])
+    return logits

@@ -1,0 +1,48 @@
+"""From a belief about each pixel to a mask: widened or narrowed by the reach, and solved along the photo's edges."""
+
+import numpy as np
+
+from ..image.arrays import Pixels, Plane, ramp
+from ..image.planes import distance_to, sigmoid
+from .area import EVERYWHERE, THE_OBJECT
+from .scribbles import Constraints
+from .shapes import ControlPoint
+from .similar import colour_at, likeness
+from .solver import MaskSolver
+
+DOUBTFUL_WEIGHT = 0.03  # the data weight of a probability of one half, where a sure one has 1
+NOTHING, ALL = 0.12, 0.88  # a solution beyond these is a mask of exactly 0 and 1
+POINT_WEIGHT = 3.0  # the data weight of a control point's likeness
+HALF_REACH_RANGE = 0.15  # of the long edge: a reach of 25 fades over this distance from the strokes
+WIDENING_WEIGHT = 0.05  # the data weight of a wide reach, which knows nothing of objects
+
+
+def solved(logits: Plane, constraints: Constraints, solver: MaskSolver) -> Plane:
+    """Each pixel is drawn to its probability, and least where that is in doubt."""
+    probability = sigmoid(logits)
+    weights = DOUBTFUL_WEIGHT + (1 - DOUBTFUL_WEIGHT) * np.square(np.square(2 * probability - 1))
+    return ramp(solver.solve(probability, weights, constraints), NOTHING, ALL)
+
+
+def like_the_point(point: ControlPoint, lab: Pixels, solver: MaskSolver) -> Plane:
+    """All over the photo. The solver evens out grain and texture, and keeps the edges."""
+    alike = likeness(lab, [colour_at(lab, point.at)], point.width, lightness_weight=0.8)
+    nothing = np.zeros_like(alike)
+    return ramp(solver.solve(alike, nothing + POINT_WEIGHT, Constraints(nothing, nothing)), 0.03, 0.9)
+
+
+def widened(mask: Plane, reach: float, allowed: Plane, constraints: Constraints, solver: MaskSolver) -> Plane:
+    """From the mask to all that is ``allowed``, by even shares of the photo. The solver stops it at edges."""
+    share, remoteness = (reach - THE_OBJECT) / (EVERYWHERE - THE_OBJECT), distance_to(mask > 0.5) / max(mask.shape)
+    targets, outside = allowed, remoteness[remoteness > 0][::7]
+    if share < 1 and outside.size:
+        targets = allowed * (1 - ramp(remoteness / float(np.quantile(outside, share**1.2)), 0.5, 1.5))
+    weights = WIDENING_WEIGHT + (1 - allowed)
+    wider = ramp(solver.solve(np.maximum(mask, targets), weights, constraints), NOTHING, ALL)
+    return np.maximum(mask, min(10 * share, 1) * wider)
+
+
+def narrowed(mask: Plane, reach: float, painted: Plane) -> Plane:
+    """A fade with the distance from the strokes, down to little more than the paint itself."""
+    span = 2 * HALF_REACH_RANGE * max(painted.shape) * float(np.tan(np.pi / 2 * reach / THE_OBJECT))
+    return mask * (1 - ramp(distance_to(painted > 0), 0, span + 2))

@@ -1,0 +1,143 @@
+"""The object under an area's strokes. Each stroke corrects what those before it found, and only where it is drawn."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Plane
+from ..image.planes import Marks, distance_to, sigmoid, touching
+from ..perception.scene import NEVER, Scene
+from ..runtime.recent import Recent
+from .scribbles import Scribble
+
+MARKED = 6.0  # the logit of a pixel under a stroke is at least this sure
+MOSTLY = 0.9  # the share of a stroke that must lie on a face, or on the sky, for just that to be meant
+APART = 2.0  # what a piece loses of its logits by not touching the stroke
+NEAR = 0.04  # of the long edge: paint that comes this near the mask corrects it, and other paint is a new object
+OWN_SHARE = 0.35  # in a correction, the say of the object that lies under the stroke taken alone
+FACE_OVAL = (0.5, 0.68)  # half-axes from hair to chin, in sizes of the detector's box
+KEPT = 32  # steps, so that undoing a stroke is quick
+
+
+class Belief(NamedTuple):
+    """After some strokes. In the planes of signs, 1 is paint and -1 is protection."""
+
+    logits: Plane
+    marks: NDArray[np.int8]  # the strokes
+    corrected: NDArray[np.int8]  # the pixels that a correction has turned
+
+    @classmethod
+    def of(cls, mask: Plane, protected: Marks) -> Self:
+        """Before any stroke of the area's own."""
+        return cls(NEVER * (1 - 2 * mask), -protected.astype(np.int8), np.zeros(mask.shape, np.int8))
+
+
+class Step(NamedTuple):
+    """Strokes that count as drawn at once."""
+
+    paint: Marks
+    protect: Marks
+    erase: Marks
+
+
+class ObjectFinder:
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self._kept = scene, Recent(KEPT)
+
+    def prepare(self) -> None:
+        if (self.scene.logits("people") > 0).any():
+            _ = self.scene.faces
+
+    def follow(
+        self,
+        strokes: tuple[Scribble, ...],
+        step_of: Callable[[Sequence[Scribble]], Step],
+        start: Callable[[], Belief],
+        key: Hashable,
+        *,
+        draft: bool,
+    ) -> Belief:
+        """``key`` stands for the two functions. A ``draft`` takes no second look for the last stroke."""
+        # The colours of a scribble layer have no order.
+        ends = [n for n in range(1, len(strokes)) if not (strokes[n - 1].bitmap and strokes[n].bitmap)] + [len(strokes)]
+        done = next((end for end in ends[: -KEPT - 1 : -1] if (key, strokes[:end]) in self._kept), 0)
+        belief = self._kept.get((key, strokes[:done]), start)
+        for end in (end for end in ends if end > done):
+            closely = not draft or end < len(strokes)
+            belief, done = self._after(belief, step_of(strokes[done:end]), start, closely), end
+            if closely:
+                self._kept.put((key, strokes[:end]), belief)
+        return belief
+
+    def is_on_sky(self, paint: Marks, protect: Marks) -> bool:
+        """Whether the paint lies on the sky, and no part of the open sky is protected."""
+        sky = self.scene.logits("sky")
+        return bool(paint.any() and (sky[paint] > 0).mean() > MOSTLY and not (sky[protect] > 3).any())
+
+    def unprotected(self, protect: Marks, paint: Marks) -> Plane:
+        """The probability of being none of the objects under the protect strokes."""
+        if not protect.any():
+            return np.ones(protect.shape, np.float32)
+        return sigmoid(-2 * (self.scene.object_logits(protect, paint, closely=False) + 1))
+
+    def _after(self, belief: Belief, step: Step, start: Callable[[], Belief], closely: bool) -> Belief:
+        marks = np.select([step.protect, step.paint, step.erase], np.int8([-1, 1, 0]), belief.marks)
+        if (step.erase & (belief.marks != 0)).any():  # what is left of the strokes is judged anew
+            belief, step = start(), Step(marks > 0, marks < 0, step.erase)
+        belief = belief._replace(marks=marks)
+        if not (belief.logits > 0).any():
+            if step.paint.any():
+                belief = belief._replace(logits=self._object(step.paint, marks < 0, closely))
+        else:
+            for sign, stroke in ((1, step.paint & ~step.protect), (-1, step.protect)):
+                if (sign * belief.logits[stroke] <= 0).any():
+                    belief = self._corrected(belief, stroke, sign, closely)
+        return belief._replace(
+            logits=np.where(marks * belief.logits < MARKED * abs(marks), MARKED * marks, belief.logits)
+        )
+
+    def _object(self, paint: Marks, protect: Marks, closely: bool) -> Plane:
+        if self.is_on_sky(paint, protect):
+            return np.maximum(self.scene.logits("sky"), self.scene.object_logits(paint, protect, closely=False) - APART)
+        if (remoteness := self._from_face(paint)) is not None:
+            logits = self.scene.object_logits(paint, protect | (abs(remoteness - 1.5) < 0.05), closely=closely)
+            return np.minimum(logits + 3 * (remoteness < 0.9), 20 * (1.12 - remoteness)).clip(NEVER)
+        logits = self.scene.object_logits(paint, protect, closely=closely)
+        return logits - np.float32(APART) * ((logits > 0) & ~touching(logits > 0, paint))
+
+    def _from_face(self, paint: Marks) -> Plane | None:
+        """If the paint lies on a face: how far each pixel is from its middle, with 1 on its rim."""
+        if (self.scene.logits("people")[paint] > -2).mean() < 0.5:
+            return None
+        y, x = ((np.arange(edge, dtype=np.float32) + 0.5) / edge for edge in paint.shape)
+        for left, top, right, bottom in self.scene.faces:
+            across, down = (x - (left + right) / 2) / (right - left), (y - (top + bottom) / 2) / (bottom - top)
+            remoteness = np.hypot(across / FACE_OVAL[0], down[:, None] / FACE_OVAL[1])
+            if (remoteness[paint] < 1.1).mean() > MOSTLY:
+                return remoteness
+        return None
+
+    def _corrected(self, belief: Belief, stroke: Marks, sign: int, closely: bool) -> Belief:
+        """Paint only adds and protection only removes: a piece that touches the stroke."""
+        old, opposite = sign * belief.logits, belief.marks == -sign  # as if the stroke were paint
+        from_stroke = distance_to(stroke)
+        if sign > 0 and from_stroke[old > 0].min() > NEAR * max(old.shape):
+            new = self._object(stroke, opposite, closely)
+        else:
+            own = self.scene.object_logits(stroke, opposite, closely=False)
+            prior = sigmoid(belief.logits)
+            joint = sign * self.scene.object_logits(belief.marks > 0, belief.marks < 0, prior, closely=closely)
+            new = OWN_SHARE * own + (1 - OWN_SHARE) * joint
+            if sign > 0 and self.is_on_sky(stroke, opposite):
+                new = np.maximum(new, self.scene.logits("sky"))
+        gained = (new > 0) & (old <= 0)
+        if (undone := gained & (belief.corrected == -sign)).any():
+            gained &= ~undone | (from_stroke < distance_to(opposite))
+        # Slivers along the old outline would carry the change all round it.
+        broad = cv2.morphologyEx(gained.view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)).view(bool)
+        piece = distance_to(touching(broad | stroke, stroke) & (gained | stroke)) < 5
+        logits = np.where(piece & (gained | (new <= 0) | (old > 0)), np.maximum(old, new), old)
+        return Belief(sign * logits, belief.marks, np.where(piece & gained, np.int8(sign), belief.corrected))

@@ -1,0 +1,58 @@
+"""Which pixels look alike: like picked colours, or like those of a mask."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Floats, Pixels, Plane, ramp
+
+RARE, COMMON = 0.01, 0.06  # a colour's count, as a share of that of the mask's commonest
+_STEPS = np.float32([4, 3, 3])  # of the histogram, in L*, a* and b*
+_CORNER = np.float32([0, -111, -111])
+_SHAPE = (26, 74, 74)
+_NARROWEST, _WIDEST = 5.0, 80.0  # delta E: where likeness ends, at widths of 0 and 100
+
+
+def colour_at(lab: Pixels, place: tuple[float, float]) -> Floats:
+    """The median of a few pixels, at fractions of the width and the height."""
+    row, column = (min(max(int(at * edge), 0), edge - 1) for at, edge in zip(place[::-1], lab.shape, strict=False))
+    return np.median(lab[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2], axis=(0, 1))
+
+
+def likeness(lab: Pixels, colours: Sequence[Sequence[float] | Floats], width: float, lightness_weight: float) -> Plane:
+    """To the nearest colour, from 0 to 1. Chroma is taken against lightness, so that shade changes it little."""
+
+    def coordinates(values: Floats) -> list[Floats]:
+        gain = 80 / (np.maximum(values[..., 0], 0) + 30)
+        return [lightness_weight * values[..., 0], gain * values[..., 1], gain * values[..., 2]]
+
+    planes, squared = coordinates(lab), np.full(lab.shape[:2], np.inf, np.float32)
+    for colour in colours:
+        pairs = zip(planes, coordinates(np.array(colour, np.float32)), strict=True)
+        squared = np.minimum(squared, sum(np.square(plane - value) for plane, value in pairs))
+    return 1 - ramp(np.sqrt(squared) / (_NARROWEST * (_WIDEST / _NARROWEST) ** (width / 100) ** 0.7), 0.35, 1)
+
+
+def colour_bins(encoded: Pixels) -> NDArray[np.intp]:
+    cells = ((cv2.cvtColor(encoded, cv2.COLOR_RGB2Lab) - _CORNER) / _STEPS).astype(np.intp)
+    return np.asarray(np.ravel_multi_index(tuple(cells.transpose(2, 0, 1)), _SHAPE, mode="clip"))
+
+
+def with_similar(mask: Plane, protected: Plane, bins: NDArray[np.intp]) -> Plane:
+    """Colours that are as typical of the ``protected`` pixels stay out."""
+    # The outline's mixed colours would bring in all that lies beyond it.
+    core = np.asarray(cv2.erode(mask, np.ones((5, 5), np.uint8)), np.float32)
+    own, other = (_histogram(weights, bins) for weights in (core if core.max() > 0.5 else mask, protected))
+    alike = ramp(own / (own.max() + 1e-12), RARE, COMMON) * ramp(own / (own + 2 * other + 1e-12), 0.2, 0.7)
+    return np.maximum(mask, alike.ravel()[bins] * (1 - protected))
+
+
+def _histogram(weights: Plane, bins: NDArray[np.intp]) -> Floats:
+    counts = np.bincount(bins.ravel(), np.square(weights).ravel(), np.prod(_SHAPE)).reshape(_SHAPE)
+    shares = (counts / (counts.sum() + 1e-12)).astype(np.float32)
+    for edge in _SHAPE:  # a Gaussian of one bin along each axis, which comes last in its turn
+        steps = np.arange(edge, dtype=np.float32)
+        shares = np.tensordot(shares, np.exp(-np.minimum(np.square(steps - steps[:, None]) / 2, 20)), (0, 0))
+    return shares

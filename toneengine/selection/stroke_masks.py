@@ -1,0 +1,169 @@
+"""One area's strokes as a mask, before other areas have their say."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Floats, Plane, ramp
+from ..image.photo import Photo
+from ..image.planes import distance_to, touching
+from ..perception.appearance import tones
+from ..perception.scene import Scene, scene_of
+from ..perception.sky import sky_matted
+from ..propagation.matting import STRANDS, from_trimap, matted
+from ..runtime.recent import Recent
+from ..runtime.threads import together
+from .area import THE_OBJECT, Propagation
+from .extent import narrowed, solved, widened
+from .objects import Belief, ObjectFinder, Step
+from .scribbles import Constraints, Paintwork, Scribble
+from .shapes import Shape, Sky
+from .similar import colour_bins, with_similar
+from .solver import DRAFT_EDGE, MaskSolver
+
+KEPT_PER_AREA = 5  # its paintwork with and without the last stroke, and its masks
+TRIMAP = 0.5  # painted scribbles of both kinds that cover this share of the photo leave only a band to be found
+FIRM = 0.9  # a weight
+
+Strokes = tuple[Scribble, ...]
+Side = Literal["both", "paint", "protect"]
+
+
+class Query(NamedTuple):
+    """All that decides the mask."""
+
+    strokes: Strokes
+    reach: float
+    similar: bool = False
+    guards: tuple[Strokes, ...] = ()  # protect strokes from outside the area
+    side: Side = "both"  # "paint" ignores the protect strokes, and "protect" asks for what they remove
+    shapes: tuple[Shape, ...] = ()  # whose mask the strokes correct: then only the change is asked for
+
+
+class StrokeMasks:
+    """Of one working photo. It keeps what it can between calls, for one thread."""
+
+    def __init__(self, working: Photo) -> None:
+        self._working, self._blank = working, np.zeros((working.height, working.width), np.float32)
+        self._finders, self._solvers, self._kept = Recent(2), Recent(4), Recent(2 * KEPT_PER_AREA)
+
+    def make_room(self, areas: int) -> None:
+        self._kept.room = max(self._kept.room, (areas + 2) * KEPT_PER_AREA)
+
+    def prepare(self, propagation: Propagation, draft: bool) -> MaskSolver:
+        """The solver. If the network has yet to look at the photo, the two are set up side by side."""
+        solver = self.solver(propagation, draft)
+        if propagation.colour_aware not in self._finders:
+            together(self._finder(propagation).prepare, solver.prepare)
+        solver.prepare()
+        return solver
+
+    def solver(self, propagation: Propagation, draft: bool) -> MaskSolver:
+        return self._solvers.get((propagation, draft), lambda: MaskSolver(self._working, propagation, draft=draft))
+
+    def paintwork(self, strokes: Strokes) -> Paintwork:
+        """All but the last stroke are kept too, so that one being drawn costs the same however many came before."""
+
+        def laid(paintwork: Paintwork, later: Strokes) -> Paintwork:
+            for stroke in later:
+                paintwork = paintwork.after(stroke.brush, stroke.weights(self._working, self._tones))
+            return paintwork
+
+        bare, earlier = Paintwork(self._blank, self._blank, self._blank), strokes[:-1]
+        return self._kept.get(strokes, lambda: laid(self._kept.get(earlier, lambda: laid(bare, earlier)), strokes[-1:]))
+
+    def mask(self, query: Query, propagation: Propagation, draft: bool, base: Plane | None = None) -> Plane:
+        """``base`` is the mask of the query's shapes. A finished mask also serves as a draft."""
+        painted, protected = self.paintwork(query.strokes).constraints
+        if not (protected if query.side == "protect" else painted).any():
+            return self._blank
+        draft = draft and (query, propagation, False) not in self._kept
+        if base is None:
+            return self._kept.get((query, propagation, draft), lambda: self._object(query, propagation, draft))
+        key = query._replace(side="both"), propagation, draft
+        after = self._kept.get(key, lambda: self._object(key[0], propagation, draft, base))
+        before, after = (1 - base, 1 - after) if query.side == "protect" else (base, after)
+        return self._change(before, after, protected if query.side == "protect" else painted)
+
+    def with_similar(self, mask: Plane, protected: Plane) -> Plane:
+        return with_similar(mask, protected, self._bins)
+
+    def _object(self, query: Query, propagation: Propagation, draft: bool, base: Plane | None = None) -> Plane:
+        solver, finder, paintwork = self.prepare(propagation, draft), self._finder(propagation), self._seen(query)
+        constraints, encoded = paintwork.constraints, finder.scene.picture
+
+        def start() -> Belief:
+            return Belief.of(self._blank if base is None else base, self._guarded(query.guards) > 0)
+
+        key, steps = query._replace(strokes=(), reach=0, similar=False), partial(self._step, query.side)
+        belief = finder.follow(query.strokes, steps, start, key, draft=draft)
+        mask, drawn = solved(belief.logits, constraints, solver), paintwork.drawn > 0
+        if Sky() in query.shapes if base is not None else finder.is_on_sky(drawn, belief.marks < 0):
+            mask = sky_matted(mask, encoded, DRAFT_EDGE if draft else None)
+        elif _is_trimap(query.strokes, constraints):
+            mask = from_trimap(constraints.painted > FIRM, constraints.protected > FIRM, mask, encoded)
+        elif (drawn.any() or base is not None) and not draft:
+            mask = matted(mask, encoded)
+        if query.reach > THE_OBJECT:
+            allowed = finder.unprotected(constraints.protected > 0, constraints.painted > 0)
+            mask = widened(mask, query.reach, allowed, constraints, solver)
+        if query.similar:
+            mask = self.with_similar(mask, constraints.protected)
+        return narrowed(mask, query.reach, constraints.painted) if query.reach < THE_OBJECT else mask
+
+    def _change(self, before: Plane, after: Plane, strokes: Plane) -> Plane:
+        """The new mask, near where it gained. Elsewhere the old one's outline is not to move."""
+        gained = after - before > 0.5
+        gained = touching(distance_to(~gained) > 1.5, strokes > 0)
+        rim = STRANDS * max(after.shape)
+        return after * (1 - ramp(distance_to(gained), rim / 2, rim))
+
+    def _seen(self, query: Query) -> Paintwork:
+        paintwork = self.paintwork(query.strokes)
+        if query.side == "paint":
+            return paintwork._replace(protected=self._blank)
+        if query.side == "protect":
+            return Paintwork(paintwork.protected, self._blank, paintwork.constraints.painted)
+        return paintwork.guarded(self._guarded(query.guards)) if query.guards else paintwork
+
+    def _guarded(self, guards: tuple[Strokes, ...]) -> Plane:
+        return np.max([self._blank, *(self.paintwork(guard).protected for guard in guards)], axis=0)
+
+    def _step(self, side: Side, strokes: Sequence[Scribble]) -> Step:
+        """Pixels that were picked for their tone stand for no object, so the network is not told of them."""
+        paint, protect, erase = np.zeros((3, *self._blank.shape), bool)
+        for stroke in strokes:
+            if stroke.brush in ("basic", "protect", "eraser"):
+                marks = stroke.weights(self._working, self._tones) > 0
+                for plane, brush in ((paint, "basic"), (protect, "protect"), (erase, "eraser")):
+                    plane[marks] = stroke.brush == brush
+        if side == "paint":
+            return Step(paint, np.zeros_like(paint), erase | protect)
+        return Step(protect, paint, erase) if side == "protect" else Step(paint, protect, erase)
+
+    def _finder(self, propagation: Propagation) -> ObjectFinder:
+        def make() -> ObjectFinder:
+            in_colour = propagation.colour_aware
+            return ObjectFinder(scene_of(self._working) if in_colour else Scene(self._working, in_colour=False))
+
+        return self._finders.get(propagation.colour_aware, make)
+
+    @cached_property
+    def _tones(self) -> Floats:
+        return tones(self._working)
+
+    @cached_property
+    def _bins(self) -> NDArray[np.intp]:
+        return colour_bins(scene_of(self._working).picture)
+
+
+def _is_trimap(strokes: Strokes, constraints: Constraints) -> bool:
+    covered = [float((weights > FIRM).mean()) for weights in constraints]
+    return (
+        all(s.bitmap and s.brush in ("basic", "protect") for s in strokes)
+        and min(covered) > 0.01
+        and sum(covered) > TRIMAP
+    )

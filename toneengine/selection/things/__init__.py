@@ -1,1 +1,0 @@
-"""From a few strokes to the thing that they were drawn on."""

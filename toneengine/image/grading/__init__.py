@@ -1,0 +1,7 @@
+"""Version 2's light and colour sliders, as arithmetic on pixels. docs/methods/adjustments.md gives the formulas."""
+
+from .grade import Grade, Structure, graded
+from .tone import highlights_stops, shadows_stops
+from .tone_curve import CurvePoints, curved, spline_through
+
+__all__ = ["CurvePoints", "Grade", "Structure", "curved", "graded", "highlights_stops", "shadows_stops", "spline_through"]

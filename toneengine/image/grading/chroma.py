@@ -1,0 +1,148 @@
+"""The sliders that change a pixel's colour. Each works in place on a row of 3 x W, and leaves greys grey."""
+
+import math
+
+import numpy as np
+
+from ...runtime.compiled import inlined, kernel
+from ...runtime.powers import exp2, log2
+from ..arrays import Floats
+from ..colour import SRGB, ColourSpace
+
+# Ottosson's Oklab, from linear sRGB to cones, and from their cube roots to L, a and b.
+_CONES = np.array(
+    [
+        [0.4122214708, 0.5363325363, 0.0514459929],
+        [0.2119034982, 0.6806995451, 0.1073969566],
+        [0.0883024619, 0.2817188376, 0.6299787005],
+    ]
+)
+_OKLAB = np.array(
+    [
+        [0.2104542553, 0.7936177850, -0.0040720468],
+        [1.9779984951, -2.4285922050, 0.4505937099],
+        [0.0259040371, 0.7827717662, -0.8086757660],
+    ]
+)
+_TO_SRGB, _TO_CONES, _FROM_CONES, _CHROMA, _TURNED = range(5)
+
+_SKIN = np.float32(0.9), np.float32(0.436)  # a unit vector in R - G and G - B of linear sRGB; all skin lies near it
+_SKIN_FROM, _SKIN_TO = np.float32(math.cos(math.radians(50))), np.float32(math.cos(math.radians(22)))
+_SKIN_SPARED, _VIBRANCE = np.float32(0.85), np.float32(1.4)
+_SINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
+_COSINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n)) for n in range(5, -1, -1))
+_ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
+_PI, _MOST_STOPS = np.float32(math.pi), np.float32(20)
+
+
+def matrices_for(space: ColourSpace) -> Floats:
+    """All that the kernels need. The last two give the chroma of cone responses, and that chroma turned by 90°."""
+    to_srgb, from_oklab = space.matrix_to(SRGB), np.linalg.inv(_OKLAB)
+    chroma, turned = (from_oklab @ m @ _OKLAB for m in (np.diag([0, 1, 1]), [[0, 0, 0], [0, 0, -1], [0, 1, 0]]))
+    return np.array([to_srgb, _CONES @ to_srgb, np.linalg.inv(_CONES @ to_srgb), chroma, turned], np.float32)
+
+
+@inlined
+def _rows(m: Floats) -> tuple[tuple[np.float32, ...], ...]:
+    """As plain numbers, which a loop can keep in registers."""
+    return (m[0, 0], m[0, 1], m[0, 2]), (m[1, 0], m[1, 1], m[1, 2]), (m[2, 0], m[2, 1], m[2, 2])
+
+
+@inlined
+def _times(
+    m: tuple[tuple[np.float32, ...], ...], a: np.float32, b: np.float32, c: np.float32
+) -> tuple[np.float32, np.float32, np.float32]:
+    return (
+        m[0][0] * a + m[0][1] * b + m[0][2] * c,
+        m[1][0] * a + m[1][1] * b + m[1][2] * c,
+        m[2][0] * a + m[2][1] * b + m[2][2] * c,
+    )
+
+
+@inlined
+def _cube_root(value: np.float32) -> np.float32:
+    return exp2(log2(max(value, _TINY)) / _THREE)
+
+
+@kernel
+def balance(row: Floats, stops: Floats) -> None:
+    """``stops`` is 3 x W."""
+    for c in range(3):
+        for x in range(row.shape[1]):
+            row[c, x] *= exp2(min(max(stops[c, x], -_MOST_STOPS), _MOST_STOPS))
+
+
+@kernel
+def turn_hue(row: Floats, weights: Floats, matrices: Floats, turns: Floats) -> None:
+    """About Oklab's grey axis. A colour that leaves the gamut comes back towards its grey."""
+    to_cones, from_cones = _rows(matrices[_TO_CONES]), _rows(matrices[_FROM_CONES])
+    to_chroma, to_turned = _rows(matrices[_CHROMA]), _rows(matrices[_TURNED])
+    of_red, of_green, of_blue = weights
+    for x in range(len(turns)):
+        half, sine, cosine = _PI * (turns[x] - np.floor(turns[x] + _HALF)), _ZERO, _ZERO
+        for term in _SINE_SERIES:
+            sine = sine * half * half + term
+        for term in _COSINE_SERIES:
+            cosine = cosine * half * half + term
+        sine *= half
+        along, across = -_TWO * sine * sine, _TWO * sine * cosine  # the whole angle's cosine less 1, and its sine
+        red, green, blue = row[0, x], row[1, x], row[2, x]
+        long, medium, short = _times(to_cones, red, green, blue)
+        long, medium, short = _cube_root(long), _cube_root(medium), _cube_root(short)
+        chroma, turned = _times(to_chroma, long, medium, short), _times(to_turned, long, medium, short)
+        long += along * chroma[0] + across * turned[0]
+        medium += along * chroma[1] + across * turned[1]
+        short += along * chroma[2] + across * turned[2]
+        new = _times(from_cones, long * long * long, medium * medium * medium, short * short * short)
+        grey, floor = of_red * new[0] + of_green * new[1] + of_blue * new[2], min(red, green, blue, _ZERO)
+        kept = min(max(grey - floor, _ZERO) / max(grey - min(new[0], new[1], new[2]), _TINY), _ONE)
+        is_turned = turns[x] != 0
+        row[0, x] = grey + kept * (new[0] - grey) if is_turned else red
+        row[1, x] = grey + kept * (new[1] - grey) if is_turned else green
+        row[2, x] = grey + kept * (new[2] - grey) if is_turned else blue
+
+
+@kernel
+def add_vibrance(row: Floats, matrices: Floats, amounts: Floats, saturations: Floats) -> None:
+    """Saturation that goes mostly to muted colours, and hardly to the hues of skin."""
+    to_srgb = _rows(matrices[_TO_SRGB])
+    for x in range(len(amounts)):
+        red, green, blue = _times(to_srgb, row[0, x], row[1, x], row[2, x])
+        muted = np.sqrt(min(max(min(red, green, blue), _ZERO) / max(red, green, blue, _TINY), _ONE))
+        redness, yellowness = red - green, green - blue
+        cosine = (_SKIN[0] * redness + _SKIN[1] * yellowness) / np.sqrt(redness**2 + yellowness**2 + _TINY)
+        skin = min(max((cosine - _SKIN_FROM) / (_SKIN_TO - _SKIN_FROM), _ZERO), _ONE)
+        spared = _SKIN_SPARED * skin * skin * (_THREE - _TWO * skin)
+        more = _VIBRANCE * muted * (_ONE - spared)
+        less = _HALF * (_ONE + muted) * (_ONE - _HALF * spared)
+        saturations[x] += amounts[x] * (more if amounts[x] > 0 else less)
+
+
+@kernel
+def saturate(row: Floats, weights: Floats, amounts: Floats) -> None:
+    """Away from grey. It slows as the least channel nears 0, so vivid colours keep their shading and their hue."""
+    of_red, of_green, of_blue = weights
+    for x in range(len(amounts)):
+        red, green, blue = row[0, x], row[1, x], row[2, x]
+        grey, least = of_red * red + of_green * green + of_blue * blue, min(red, green, blue)
+        used = min(max(amounts[x], _ZERO) * max(grey - least, _ZERO) / max(least, _TINY), _ONE / _TINY**_HALF)
+        amount = max(amounts[x], -_ONE) / np.sqrt(_ONE + used * used)
+        row[0, x] = red + amount * (red - grey)
+        row[1, x] = green + amount * (green - grey)
+        row[2, x] = blue + amount * (blue - grey)
+
+
+@kernel
+def find_peaks(row: Floats, peaks: Floats) -> None:
+    for x in range(len(peaks)):
+        peaks[x] = max(row[0, x], row[1, x], row[2, x])
+
+
+@kernel
+def hold_peaks(row: Floats, peaks: Floats, stops: Floats) -> None:
+    """Scale colours down to their earlier peaks, and leave the difference to the shoulder, which clips nothing."""
+    for x in range(len(peaks)):
+        growth = max(max(row[0, x], row[1, x], row[2, x]) / peaks[x], _ONE) if peaks[x] > _TINY else _ONE
+        stops[x] += log2(growth)
+        for c in range(3):
+            row[c, x] /= growth

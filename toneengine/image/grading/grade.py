@@ -1,0 +1,162 @@
+"""All the sliders together: each pixel gets the mask-weighted sum of some grades (Lischinski et al., equation 8)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.compiled import kernel
+from ...runtime.threads import for_rows
+from ..adjustments import weigh, white_balance_stops
+from ..arrays import Floats, Pixels, Plane, Planes
+from ..colour import MIDDLE_GREY, ColourSpace
+from ..shoulder import Shoulder, expose_row, put_row, take_row
+from . import chroma, tone
+
+_BLUR_THAT_SMOOTHS = 10.0  # percent: from here a blurred area has no detail or noise left
+_NO_PLANE, _NO_PLANES = np.empty((0, 0), np.float32), np.empty((0, 0, 0), np.float32)
+_ZERO, _ONE = np.float32(0), np.float32(1)
+
+
+@dataclass(frozen=True)
+class Grade:
+    """What one mask does where it is 1, in a region's units: stops, percent and degrees."""
+
+    exposure: float = 0.0
+    contrast: float = 0.0
+    highlights: float = 0.0
+    shadows: float = 0.0
+    whites: float = 0.0
+    blacks: float = 0.0
+    temperature: float = 0.0
+    tint: float = 0.0
+    vibrance: float = 0.0
+    saturation: float = 0.0
+    hue: float = 0.0
+    clarity: float = 0.0
+    dehaze: float = 0.0
+    pivot: float = MIDDLE_GREY  # the luminance that contrast leaves as it is
+    blurred: float = 0.0  # by an earlier stage, which the photo's ``Structure`` knows nothing of
+
+
+class Structure(NamedTuple):
+    """What some sliders need to know of each pixel's surroundings. Each is empty unless a grade needs it."""
+
+    detail: Plane = _NO_PLANE  # stops above the base layer: for shadows, highlights and clarity
+    coarse_detail: Plane = _NO_PLANE  # the same without its finest part: for clarity
+    haze: Plane = _NO_PLANE  # as a share of the luminance
+    noise: Planes = _NO_PLANES  # H x 3 x W, as shares of the luminance: for lifted shadows
+
+
+def graded(
+    pixels: Pixels, space: ColourSpace, shoulder: Shoulder, masks: Planes, grades: Sequence[Grade], structure: Structure
+) -> Pixels:
+    """Outside the masks nothing changes."""
+    terms = np.array([_terms(grade, space, shoulder) for grade in grades], np.float32).reshape(len(grades), _TERMS)
+    pixels, masks, result = np.ascontiguousarray(pixels), np.ascontiguousarray(masks), np.empty(pixels.shape, "f4")
+    constants = space.luminance_weights, chroma.matrices_for(space), *shoulder.terms
+    for_rows(pixels.shape, lambda rows: _grade(rows, pixels, masks, terms, structure, result, *constants))
+    return result
+
+
+_RED, _GREEN, _BLUE, _STOPS, _SLOPE, _PIVOT, _PIVOT_WEIGHT, _BLURRED = range(8)
+_HIGHLIGHTS, _SHADOWS, _WHITES, _BLACKS, _VIBRANCE, _SATURATION, _CLARITY, _DEHAZE, _TURNS, _TERMS = range(8, 18)
+
+
+def _terms(grade: Grade, space: ColourSpace, shoulder: Shoulder) -> tuple[float, ...]:
+    """The grade as numbers that can be summed over masks."""
+    is_balanced = grade.temperature or grade.tint
+    balance = white_balance_stops(grade.temperature, grade.tint, space) if is_balanced else np.zeros(3)
+    slope, pivot = 2 ** (grade.contrast / 100) - 1, math.log2(max(float(shoulder.scene(np.array(grade.pivot))), 1e-20))
+    light = grade.highlights, grade.shadows, grade.whites, grade.blacks
+    percents = *light, grade.vibrance, grade.saturation, grade.clarity, grade.dehaze
+    contrast = slope, abs(slope) * pivot, abs(slope)
+    fractions = (percent / 100 for percent in percents)
+    return *balance, grade.exposure, *contrast, grade.blurred / _BLUR_THAT_SMOOTHS, *fractions, grade.hue / 360
+
+
+@kernel
+def _grade(
+    rows: slice,
+    pixels: Pixels,
+    masks: Planes,
+    terms: Floats,
+    structure: Structure,
+    result: Pixels,
+    weights: Floats,
+    matrices: Floats,
+    curvature: np.float32,
+    is_known: bool,
+) -> None:
+    """A row at a time, in passes that are simple enough for SIMD. A pass that no grade asks for is left out."""
+    width = pixels.shape[1]
+    sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
+    scratch, used = np.empty((5, width), np.float32), np.zeros(_TERMS, np.bool_)
+    for term in range(_TERMS):
+        used[term] = terms[:, term].any()
+    for y in range(rows.start, rows.stop):
+        for term in range(_TERMS):
+            if used[term] or term in (_STOPS, _SATURATION):  # the passes add to those two
+                weigh(masks, y, terms[:, term], sums[term])
+        take_row(pixels[y], row)
+        _grade_light(row, weights, curvature, sums, used, structure, y, scratch)
+        _grade_colour(row, weights, matrices, sums, used, scratch[0])
+        expose_row(row, weights, sums[_STOPS], curvature, is_known)
+        put_row(row, result[y])
+
+
+@kernel
+def _grade_light(
+    row: Floats,
+    weights: Floats,
+    curvature: np.float32,
+    sums: Floats,
+    used: np.ndarray,
+    structure: Structure,
+    y: int,
+    scratch: Floats,
+) -> None:
+    tones, sharpness, detail, coarse, lifts = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    stops, blurred = sums[_STOPS], sums[_BLURRED]
+    if used[_DEHAZE]:
+        tone.dehaze(row, weights, structure.haze[y], sums[_DEHAZE], stops)
+    if len(structure.detail):
+        for x in range(len(stops)):
+            sharpness[x] = max(_ONE - blurred[x], _ZERO)
+        np.multiply(sharpness, structure.detail[y], detail)
+    if len(structure.detail) or used[_SLOPE] or used[_WHITES] or used[_BLACKS]:
+        tone.measure(row, weights, curvature, tones)
+    if used[_SLOPE]:
+        tone.add_contrast(tones, sums[_SLOPE], sums[_PIVOT], sums[_PIVOT_WEIGHT], stops)
+    if used[_SHADOWS]:
+        tone.add_shadows(tones, detail, sums[_SHADOWS], stops, lifts)
+        if len(structure.noise):
+            tone.denoise(row, weights, structure.noise[y], sharpness, lifts)
+    if used[_HIGHLIGHTS]:
+        tone.add_highlights(tones, detail, sums[_HIGHLIGHTS], stops)
+    if used[_CLARITY]:
+        np.multiply(sharpness, structure.coarse_detail[y], coarse)
+        tone.add_clarity(tones, detail, coarse, sums[_CLARITY], stops)
+    if used[_WHITES] or used[_BLACKS]:
+        tone.add_whites_and_blacks(tones, sums[_WHITES], sums[_BLACKS], stops)
+
+
+@kernel
+def _grade_colour(
+    row: Floats, weights: Floats, matrices: Floats, sums: Floats, used: np.ndarray, peaks: Floats
+) -> None:
+    has_balance, has_saturation = used[_RED] or used[_GREEN] or used[_BLUE], used[_VIBRANCE] or used[_SATURATION]
+    if not (has_balance or has_saturation or used[_TURNS]):
+        return
+    chroma.find_peaks(row, peaks)
+    if has_balance:
+        chroma.balance(row, sums)
+    if used[_TURNS]:
+        chroma.turn_hue(row, weights, matrices, sums[_TURNS])
+    if used[_VIBRANCE]:
+        chroma.add_vibrance(row, matrices, sums[_VIBRANCE], sums[_SATURATION])
+    if has_saturation:
+        chroma.saturate(row, weights, sums[_SATURATION])
+    chroma.hold_peaks(row, peaks, sums[_STOPS])

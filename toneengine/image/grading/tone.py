@@ -1,0 +1,144 @@
+"""The sliders that change a pixel's light. Each works on a row, and takes an amount a pixel, with 1 for 100%.
+
+``tones`` are log2 of scene luminance, and ``stops`` is what has been added to them so far. Each slider is a rising
+curve of the tone that those before it leave, so no mixture of them can reverse tones.
+"""
+
+import math
+
+import numpy as np
+
+from ...runtime.compiled import inlined, kernel
+from ...runtime.powers import exp2, log2
+from ..arrays import Floats
+from ..shoulder import MOST_STOPS, scene_of
+
+# All of these were chosen by eye, on contact sheets of ordinary and backlit photos.
+_CONTRAST_SPAN = np.float32(2)  # stops from the pivot, beyond which contrast levels off
+_STEEPEST = np.float32(0.9)  # the most slope that a slider may take away, however many masks overlap
+_SHADOWS_FROM, _SHADOWS_SPAN, _SHADOWS_SLOPE = np.float32(math.log2(0.45)), np.float32(5), np.float32(0.7)
+_HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN, _HIGHLIGHTS_SLOPE = np.float32(math.log2(0.13)), np.float32(3.5), np.float32(0.55)
+_DEEPENING = np.float32(0.6)  # Shadows below 0 go this much as far as they do above it
+_TOE = np.float32(0.001)  # luminance, about code 3: it gets half of the stops, so that black stays black
+_WHITES_FROM, _WHITES_SPAN, _WHITES_STOPS = np.float32(math.log2(0.12)), np.float32(4), np.float32(1.5)
+_BLACKS_END, _BLACKS_UP, _BLACKS_DOWN = np.float32(0.05), np.float32(2), np.float32(3)  # a luminance, stops, stops
+_CLARITY_UP, _CLARITY_DOWN = np.float32(1), np.float32(0.8)  # of the detail
+_FINE_UP, _FINE_DOWN = np.float32(0.5), np.float32(0.2)  # the finest detail's share: softened skin keeps its pores
+_MOST_VEIL, _DEHAZING, _HAZING, _LEAST_HAZE = np.float32(0.7), np.float32(0.75), np.float32(0.6), np.float32(0.08)
+_DEHAZED_COLOUR, _DEHAZED_STOPS = np.float32(0.6), np.float32(0.6)
+_FULL_DENOISING = np.float32(2.5)  # stops of lift
+_ZERO, _HALF, _ONE, _TWO, _THREE, _DARKEST = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
+
+
+def _ramp(stops: Floats, span: np.float32) -> Floats:
+    """0 below 0; then its slope grows to 1 over a stop, and it levels off at ``span``."""
+    eased = np.minimum(np.maximum(stops, _ZERO), _ONE)
+    spans = np.minimum(_HALF * eased * eased + np.maximum(stops - _ONE, _ZERO), MOST_STOPS) / span
+    return span * spans / np.sqrt(np.sqrt(_ONE + spans * spans * spans * spans))
+
+
+_inlined_ramp = inlined(_ramp)
+
+
+def shadows_stops(base: Floats, percent: float) -> Floats:
+    """What Shadows adds to a flat area of this scene luminance."""
+    light = np.maximum(base, _DARKEST)
+    slope = min(_SHADOWS_SLOPE * percent / 100, _STEEPEST) * (1 if percent > 0 else _DEEPENING)
+    return slope * _ramp(_SHADOWS_FROM - np.log2(light), _SHADOWS_SPAN) * light / (light + _TOE)
+
+
+def highlights_stops(base: Floats, percent: float) -> Floats:
+    """What Highlights adds to a flat area of this scene luminance."""
+    slope = max(_HIGHLIGHTS_SLOPE * percent / 100, -_STEEPEST)
+    return slope * _ramp(np.log2(np.maximum(base, _DARKEST)) - _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN)
+
+
+@inlined
+def _light(tone: np.float32) -> np.float32:
+    return exp2(min(max(tone, -MOST_STOPS), MOST_STOPS))
+
+
+@kernel
+def measure(row: Floats, weights: Floats, curvature: np.float32, tones: Floats) -> None:
+    of_red, of_green, of_blue = weights
+    for x in range(len(tones)):
+        luminance = of_red * row[0, x] + of_green * row[1, x] + of_blue * row[2, x]
+        tones[x] = log2(max(scene_of(luminance, curvature), _DARKEST))
+
+
+@kernel
+def add_contrast(tones: Floats, slopes: Floats, pivots: Floats, pivot_weights: Floats, stops: Floats) -> None:
+    """An S-curve whose gradient at the pivot is 1 + slope."""
+    for x in range(len(tones)):
+        distance = tones[x] - pivots[x] / max(pivot_weights[x], _DARKEST)
+        spans = distance / _CONTRAST_SPAN
+        stops[x] += max(slopes[x], -_STEEPEST) * distance / np.sqrt(_ONE + spans * spans)
+
+
+@kernel
+def add_shadows(tones: Floats, detail: Floats, amounts: Floats, stops: Floats, lifts: Floats) -> None:
+    for x in range(len(tones)):
+        tone, slope = tones[x] + stops[x], _SHADOWS_SLOPE * amounts[x]
+        slope, light = min(slope, _STEEPEST) if slope > 0 else _DEEPENING * max(slope, -_TWO), _light(tone)
+        lifts[x] = slope * _inlined_ramp(_SHADOWS_FROM - tone + detail[x], _SHADOWS_SPAN) * light / (light + _TOE)
+        stops[x] += lifts[x]
+
+
+@kernel
+def add_highlights(tones: Floats, detail: Floats, amounts: Floats, stops: Floats) -> None:
+    for x in range(len(tones)):
+        base = tones[x] + stops[x] - detail[x]
+        slope = max(_HIGHLIGHTS_SLOPE * amounts[x], -_STEEPEST)
+        stops[x] += slope * _inlined_ramp(base - _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN)
+
+
+@kernel
+def add_clarity(tones: Floats, detail: Floats, coarse: Floats, amounts: Floats, stops: Floats) -> None:
+    """It fades out in the deepest shadows, whose detail is noise."""
+    for x in range(len(tones)):
+        amount, light = amounts[x], _light(tones[x])
+        strength = _CLARITY_UP * amount if amount > 0 else max(_CLARITY_DOWN * amount, -_ONE)
+        mixed = coarse[x] + (_FINE_UP if amount > 0 else _FINE_DOWN) * (detail[x] - coarse[x])
+        stops[x] += strength * mixed * light / (light + _THREE * _TOE)
+
+
+@kernel
+def add_whites_and_blacks(tones: Floats, whites: Floats, blacks: Floats, stops: Floats) -> None:
+    for x in range(len(tones)):
+        along = min(max((tones[x] + stops[x] - _WHITES_FROM) / _WHITES_SPAN, _ZERO), _ONE)
+        stops[x] += max(_WHITES_STOPS * whites[x], -_TWO) * along * along * (_THREE - _TWO * along)
+        darkness = _BLACKS_END / (_BLACKS_END + _light(tones[x] + stops[x]))
+        stops[x] += min(blacks[x], _TWO) * (_BLACKS_UP if blacks[x] > 0 else _BLACKS_DOWN) * darkness * darkness
+
+
+@kernel
+def dehaze(row: Floats, weights: Floats, haze: Floats, amounts: Floats, stops: Floats) -> None:
+    """Take a white veil away, or add one: I = J (1 - veil) + veil. ``haze`` is the veil as a share of the luminance."""
+    of_red, of_green, of_blue = weights
+    for x in range(len(amounts)):
+        red, green, blue, amount = row[0, x], row[1, x], row[2, x], amounts[x]
+        luminance = max(of_red * red + of_green * green + of_blue * blue, _DARKEST)
+        found = haze[x] * luminance
+        found /= np.sqrt(_ONE + min(found / _MOST_VEIL, MOST_STOPS) ** 2)
+        found = min(found, _MOST_VEIL)
+        removed = min(_DEHAZING * amount, _STEEPEST) * min(found, max(min(red, green, blue), _ZERO))
+        veil = removed if amount > 0 else amount * (_LEAST_HAZE + _HAZING * found)
+        # Taking all of the veil from each channel makes colours garish, so a part goes as a gain.
+        taken = veil * max(_ONE - luminance, _ZERO) / (_ONE - veil)
+        share = _DEHAZED_COLOUR if amount > 0 else _ONE
+        gain, by_channel = _ONE - (_ONE - share) * taken / luminance, share * veil / (_ONE - veil)
+        row[0, x] = gain * red - by_channel * max(_ONE - red, _ZERO)
+        row[1, x] = gain * green - by_channel * max(_ONE - green, _ZERO)
+        row[2, x] = gain * blue - by_channel * max(_ONE - blue, _ZERO)
+        stops[x] += _DEHAZED_STOPS * max(veil, _ZERO)
+
+
+@kernel
+def denoise(row: Floats, weights: Floats, noise: Floats, sharpness: Floats, lifts: Floats) -> None:
+    """Where shadows are lifted. ``noise`` is 3 x W, as shares of the luminance."""
+    of_red, of_green, of_blue = weights
+    for x in range(len(lifts)):
+        luminance = max(of_red * row[0, x] + of_green * row[1, x] + of_blue * row[2, x], _ZERO)
+        scale = luminance * sharpness[x] * min(max(lifts[x] / _FULL_DENOISING, _ZERO), _ONE)
+        for c in range(3):
+            row[c, x] = max(row[c, x] - scale * noise[c, x], min(row[c, x], _ZERO))

@@ -1,0 +1,37 @@
+"""A 360-degree panorama's left and right edges meet, so whatever is done to one side must run on into the other."""
+
+import numpy as np
+
+from .arrays import Floats, Planes
+from .detail import gaussian
+
+_FADES = (0.002, 0.008, 0.03)  # of the width: the lengths over which ever smoother parts of a step die away
+
+
+def wrapped(values: Floats, columns: int, axis: int = 1) -> Floats:
+    """With some columns from the other side added to each."""
+    return values.take(np.arange(-columns, values.shape[axis] + columns), axis, mode="wrap") if columns else values
+
+
+def unwrapped(planes: Planes, columns: int) -> Planes:
+    """Undo ``wrapped``. What was worked out for the added columns fades into what they were copies of."""
+    if not columns:
+        return planes
+    inner = planes[..., columns:-columns].copy()
+    share = np.linspace(0.5, 0, columns, dtype=np.float32)
+    inner[..., :columns] += share * (planes[..., -columns:] - inner[..., :columns])
+    inner[..., -columns:] += share[::-1] * (planes[..., :columns] - inner[..., -columns:])
+    return inner
+
+
+def without_seam(masks: Planes) -> Planes:
+    """Masks that were made with no regard for the seam, with the step across it spread over both sides."""
+    width, joined = masks.shape[2], masks.copy()
+    for mask in joined:
+        step = (mask[:, :1] - mask[:, -1:]) / 2
+        for fade in _FADES:
+            smoother = gaussian(step, 4 * fade * width) if fade != _FADES[-1] else np.zeros_like(step)
+            falling = np.clip(1 - np.arange(width, dtype=np.float32) / (3 * fade * width), 0, 1) ** 2
+            mask += (step - smoother) * (falling[::-1] - falling)
+            step = smoother
+    return np.clip(joined, 0, 1)

@@ -1,0 +1,185 @@
+"""The shoulder: the curve that rolls scene light off to a screen's white, and exposure changes made beneath it.
+
+Light up to the knee is shown as it is. Above it, ``x`` of excess is shown as ``x / (1 + curvature * x)``, both in units
+of the room between the knee and white. That has an exact inverse, so a stage can take a finished picture back to scene
+light, change it there and roll it off again, and every stage's result is still a picture that a screen can show.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..runtime.compiled import inlined, kernel
+from ..runtime.powers import exp2
+from ..runtime.threads import for_rows
+from .arrays import Floats, Pixels, Plane
+from .colour import ColourSpace
+
+KNEE = np.float32(0.45)  # 1.3 stops above middle grey
+MOST_STOPS = np.float32(60)  # keeps the brightest finite pixel finite
+_ROOM = np.float32(1 - KNEE)
+_PALING = np.float32(0.5)  # see ``_norms``; chosen by eye, on sunsets and flowers
+_ZERO, _ONE, _TINY, _FLATTEST = np.float32(0), np.float32(1), np.float32(1e-20), np.float32(1e-6)
+
+
+class Shoulder(NamedTuple):
+    """How a picture's highlights were rolled off."""
+
+    curvature: float  # 1 never quite reaches white; 0 is no shoulder at all
+    is_known: bool = True  # if not, it is a guess at a camera's, and no colour is read into what the camera clipped
+
+    @classmethod
+    def reaching(cls, white: float) -> Self:
+        """The shoulder that shows this much scene light as white."""
+        return cls(1 - float(_ROOM) / (max(white, 1) - float(KNEE)))
+
+    def scene(self, shown: Floats) -> Floats:
+        """The light that was rolled off to these greys."""
+        return _scene_of(np.asarray(shown, np.float32), np.float32(self.curvature))
+
+    def shown(self, scene: Floats) -> Floats:
+        return _shown_of(np.asarray(scene, np.float32), np.float32(self.curvature))
+
+    def exposed_greys(self, shown: Floats, stops: float) -> Floats:
+        """What ``exposed`` makes of greys."""
+        shoulder = ENDLESS if stops > 0 and self.curvature else self
+        beyond = np.maximum(shown, 1)
+        return beyond * shoulder.shown(shoulder.scene(shown / beyond) * 2**stops)
+
+    def exposed(self, pixels: Pixels, space: ColourSpace, stops: Plane) -> Pixels:
+        """Each pixel with its scene light changed by some stops. At 0 stops it is exactly as it was."""
+        result = np.array(pixels, np.float32, order="C")
+        arguments = space.luminance_weights, np.ascontiguousarray(stops, np.float32), *self.terms
+        for_rows(result.shape, lambda rows: _expose_rows(rows, result, *arguments))
+        return result
+
+    def rolled_off(self, scene: Pixels, space: ColourSpace) -> Pixels:
+        """Colours keep their hue, and pale as they near white."""
+        return self._converted(scene, space, to_scene=False)
+
+    def undone(self, shown: Pixels, space: ColourSpace) -> Pixels:
+        return self._converted(shown, space, to_scene=True)
+
+    @property
+    def terms(self) -> tuple[np.float32, bool]:
+        """As the kernels take them."""
+        return np.float32(self.curvature), self.is_known
+
+    def _converted(self, pixels: Pixels, space: ColourSpace, *, to_scene: bool) -> Pixels:
+        result, weights = np.array(pixels, np.float32, order="C"), space.luminance_weights
+        for_rows(result.shape, lambda rows: _convert(result[rows].ravel(), weights, self.terms[0], to_scene))
+        return result
+
+
+NO_SHOULDER = Shoulder(0.0)  # HDR that stays HDR: exposure is a plain gain
+ENDLESS = Shoulder(1.0)  # Reinhard's curve, from the knee up
+# White stands for 2 stops more. Less would turn a darkened sun grey, and more would pull a JPEG's top codes apart.
+CAMERA = Shoulder(0.85, is_known=False)
+
+
+def _scene_of(shown: Floats, curvature: np.float32) -> Floats:
+    """Beyond white it goes on in proportion."""
+    beyond = np.maximum(shown, _ONE)
+    excess = np.maximum(shown / beyond - KNEE, _ZERO)
+    return beyond * (np.minimum(shown, KNEE) + excess / np.maximum(_ONE - curvature * excess / _ROOM, _FLATTEST))
+
+
+def _shown_of(scene: Floats, curvature: np.float32) -> Floats:
+    excess = np.maximum(scene - KNEE, _ZERO)
+    return np.minimum(scene, KNEE) + excess / (_ONE + curvature * excess / _ROOM)
+
+
+scene_of, shown_of = inlined(_scene_of), inlined(_shown_of)
+
+
+@inlined
+def _norms(
+    red: np.float32, green: np.float32, blue: np.float32, luminance: np.float32
+) -> tuple[np.float32, np.float32, np.float32]:
+    """The least channel, a level a little above it, and the greatest. The curve is applied to the last two.
+
+    All channels keep their places between those, and so the hue is kept. With the least channel for the level this is
+    the DNG specification's tone curve, under which vivid yellows stay dull beside the greys that overtake them. With
+    the luminance, reds turn pink. So the level rises with the hue's own luminance.
+    """
+    least, most = min(red, green, blue), max(red, green, blue)
+    above = luminance - least
+    return least, least + _PALING * above * min(above / max(most - least, _TINY), _ONE), most
+
+
+@inlined
+def _line(
+    least: np.float32, level: np.float32, most: np.float32, new_level: np.float32, new_most: np.float32
+) -> tuple[np.float32, np.float32]:
+    """The slope and the offset that take a colour's channels to their new norms, but none of them below 0."""
+    slope = max(new_most - new_level, _ZERO) / max(most - level, _FLATTEST * most, _TINY)
+    slope = min(slope, new_most / max(most - max(least, _ZERO), _TINY))
+    return slope, new_most - slope * most
+
+
+@inlined
+def _exposed(shown: np.float32, gain: np.float32, curvature: np.float32) -> np.float32:
+    beyond = max(shown, _ONE)
+    return beyond * min(shown_of(gain * scene_of(shown / beyond, curvature), curvature), _ONE)
+
+
+@kernel
+def expose_row(row: Floats, weights: Floats, stops: Floats, curvature: np.float32, is_known: bool) -> None:
+    """In place, on 3 x W. Brightening moves the shoulder's end out to infinity, so that nothing is newly clipped."""
+    of_red, of_green, of_blue = weights
+    for x in range(len(stops)):
+        red, green, blue = row[0, x], row[1, x], row[2, x]
+        gain, luminance = (
+            exp2(min(max(stops[x], -MOST_STOPS), MOST_STOPS)),
+            of_red * red + of_green * green + of_blue * blue,
+        )
+        least, level, most = _norms(red, green, blue, luminance)
+        bend, is_grey_gain = _ONE if gain > _ONE else curvature, (gain < _ONE) & (not is_known)
+        most = luminance if is_grey_gain else most
+        new_most = _exposed(most, gain, bend)
+        slope, offset = _line(least, level, most, _exposed(level, gain, bend), new_most)
+        is_plain = (curvature == _ZERO) | (gain == _ONE) | (max(most, most * gain) <= KNEE)
+        slope = gain if is_plain else new_most / most if is_grey_gain else slope
+        offset = _ZERO if is_plain | is_grey_gain else offset
+        row[0, x], row[1, x], row[2, x] = slope * red + offset, slope * green + offset, slope * blue + offset
+
+
+@kernel
+def take_row(pixels: Floats, row: Floats) -> None:
+    """From W x 3 to 3 x W, over which loops can use SIMD."""
+    flat = pixels.reshape(-1)
+    for x in range(row.shape[1]):
+        row[0, x], row[1, x], row[2, x] = flat[3 * x], flat[3 * x + 1], flat[3 * x + 2]
+
+
+@kernel
+def put_row(row: Floats, pixels: Floats) -> None:
+    flat = pixels.reshape(-1)
+    for x in range(row.shape[1]):
+        flat[3 * x], flat[3 * x + 1], flat[3 * x + 2] = row[0, x], row[1, x], row[2, x]
+
+
+@kernel
+def _expose_rows(
+    rows: slice, pixels: Pixels, weights: Floats, stops: Plane, curvature: np.float32, is_known: bool
+) -> None:
+    row = np.empty((3, pixels.shape[1]), np.float32)
+    for y in range(rows.start, rows.stop):
+        take_row(pixels[y], row)
+        expose_row(row, weights, stops[y], curvature, is_known)
+        put_row(row, pixels[y])
+
+
+@kernel
+def _convert(pixels: Floats, weights: Floats, curvature: np.float32, to_scene: bool) -> None:
+    of_red, of_green, of_blue = weights
+    for i in range(len(pixels) // 3):
+        red, green, blue = pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]
+        least, level, most = _norms(red, green, blue, of_red * red + of_green * green + of_blue * blue)
+        new_level = scene_of(level, curvature) if to_scene else min(shown_of(level, curvature), _ONE)
+        new_most = scene_of(most, curvature) if to_scene else min(shown_of(most, curvature), _ONE)
+        slope, offset = _line(least, level, most, new_level, new_most)
+        slope, offset = slope if most > KNEE else _ONE, offset if most > KNEE else _ZERO
+        pixels[3 * i] = slope * red + offset
+        pixels[3 * i + 1] = slope * green + offset
+        pixels[3 * i + 2] = slope * blue + offset

@@ -1,0 +1,116 @@
+"""The untouched photo taken apart into a base layer, detail, haze and noise, for the sliders that need those.
+
+Each part is given relative to the pixel's own light. Earlier stages change that light by smooth gains, which leave the
+parts as they are: so they are found once for a photo, and no slider has to wait for the solver.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated
+from weakref import WeakKeyDictionary
+
+import cv2
+import msgspec
+import numpy as np
+
+from ..image.arrays import Floats, Plane, Planes
+from ..image.detail import SIGMAS_SEEN, gaussian
+from ..image.noise import GRAIN_SIGMA, measure_noise, noise_of
+from ..image.panorama import wrapped
+from ..image.photo import Photo
+from ..image.shoulder import Shoulder
+from ..image.tile import Tile
+from ..propagation import Maps, RoughMaps
+from ..propagation.smoothing import Smoother
+from ..runtime.findings import FindingCache
+
+_REACH = 1.5  # see Smoother
+_BLACK = 2.0**-9  # of the bright tones: added to the light, since a step between two of the lowest codes is no edge
+_EDGE_STOPS = 2.5  # a pixel this far from the base is another thing, such as a twig against the sky, and not texture
+_FINEST = 0.8  # working pixels: the sigma of the detail that negative clarity leaves
+_HAZE_PATCH = 0.02  # of the long edge
+
+
+class _Levels(msgspec.Struct, frozen=True):
+    black: Annotated[float, msgspec.Meta(ge=1e-30, le=1e19)]
+    noise: Annotated[float, msgspec.Meta(ge=0, le=1e10)]
+
+
+class Decomposition:
+    """Each of the first four methods makes its decisions at once, and returns what brings them to a tile."""
+
+    def __init__(self, photo: Photo, shoulder: Shoulder, findings: FindingCache, scale: float) -> None:
+        self._photo, self._working, self._findings, self._scale = photo, photo.working, findings, scale
+        self._shoulder = Shoulder(0) if shoulder.is_known else shoulder  # only a camera's is in the untouched pixels
+
+    @cached_property
+    def detail(self) -> Callable[[Tile], Plane]:
+        """Stops above the base layer."""
+        base = self._smoothed("grading.base", lambda: self._tones(self._working))
+
+        def on(tile: Tile) -> Plane:
+            stops = self._tones(tile.photo) - base.on(tile)[0]
+            return stops / (1 + np.square(stops / _EDGE_STOPS)) ** 2
+
+        return _kept(on)
+
+    @cached_property
+    def coarse_detail(self) -> Callable[[Tile], Plane]:
+        plane = gaussian(self.detail(Tile.whole(self._working)), _FINEST * self._scale)
+        maps = RoughMaps(plane[None], self._working)
+        return lambda tile: maps.on(tile)[0]
+
+    @cached_property
+    def haze(self) -> Callable[[Tile], Plane]:
+        """The dark channel (He, Sun and Tang 2009), as a share of the luminance."""
+        veil, black = self._smoothed("grading.haze", self._dark_channel), self._levels.black
+        return _kept(lambda tile: np.exp2(veil.on(tile)[0]) / (np.maximum(tile.photo.luminance, 0) + black))
+
+    @cached_property
+    def noise(self) -> Callable[[Tile], Planes]:
+        level, long_edge = self._levels.noise, max(self._photo.width, self._photo.height)
+        return _kept(lambda tile: noise_of(tile.photo, level, min(tile.long_edge / long_edge, 1)))
+
+    @property
+    def noise_margin(self) -> float:
+        return SIGMAS_SEEN * GRAIN_SIGMA / max(self._photo.width, self._photo.height)
+
+    @cached_property
+    def _levels(self) -> _Levels:
+        def measure() -> _Levels:
+            bright = float(np.percentile(self._working.luminance[::4, ::4], 90))
+            return _Levels(max(_BLACK * bright, 1e-30), measure_noise(self._photo))
+
+        return self._findings.values("grading.levels", None, measure, _Levels)
+
+    def _tones(self, photo: Photo) -> Plane:
+        return np.log2(self._shoulder.scene(np.maximum(photo.luminance, 0)) + np.float32(self._levels.black))
+
+    def _dark_channel(self) -> Plane:
+        """An opening, where the paper has a minimum: that one spreads each dark thing over the sky around it."""
+        working = self._working
+        side = 2 * math.ceil(_HAZE_PATCH * max(working.width, working.height) / 2) + 1
+        overlap = side * working.wraps_around
+        least = wrapped(np.maximum(working.pixels.min(axis=2), 0), overlap)
+        opened = cv2.morphologyEx(least, cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
+        return np.log2(opened[:, overlap : overlap + working.width] + np.float32(self._levels.black))
+
+    def _smoothed(self, slot: str, plane: Callable[[], Plane]) -> Maps:
+        return Maps(self._findings.maps(slot, None, lambda: self._smoother.smooth(plane()[None]), 1), self._working)
+
+    @cached_property
+    def _smoother(self) -> Smoother:
+        return Smoother(self._tones(self._working), _REACH, wraps_around=self._working.wraps_around)
+
+
+def _kept(compute: Callable[[Tile], Floats]) -> Callable[[Tile], Floats]:
+    """Remember each answer for as long as its tile lives."""
+    answers: WeakKeyDictionary[Tile, Floats] = WeakKeyDictionary()
+
+    def on(tile: Tile) -> Floats:
+        if tile not in answers:
+            answers[tile] = compute(tile)
+        return answers[tile]
+
+    return on

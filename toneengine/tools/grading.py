@@ -1,0 +1,31 @@
+"""Version 2's sliders as an effect. Regions and the automatic correction share it, and so give the same picture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..image.arrays import Pixels
+from ..image.grading import Grade, Structure, graded
+from ..image.tile import Effect, Tile
+from ..propagation import Maps
+from .tool import Analysis, Plan
+
+
+class Grading(Effect):
+    """One grade for each mask; with no masks, each acts on the whole photo. Make it while planning."""
+
+    def __init__(self, analysis: Analysis, before: Plan, masks: Maps | None, grades: Sequence[Grade]) -> None:
+        self.masks, self.grades, self._shoulder = masks, grades, before.shoulder or analysis.shoulder
+        needs = {
+            "detail": any(grade.shadows or grade.highlights or grade.clarity for grade in grades),
+            "coarse_detail": any(grade.clarity for grade in grades),
+            "haze": any(grade.dehaze for grade in grades),
+            "noise": any(grade.shadows > 0 for grade in grades),
+        }
+        self._parts = {name: getattr(analysis.decomposition, name) for name, is_needed in needs.items() if is_needed}
+        self.margin = analysis.decomposition.noise_margin if needs["noise"] else 0.0
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        masks = self.masks.on(tile) if self.masks else np.ones((len(self.grades), *pixels.shape[:2]), np.float32)
+        structure = Structure(**{name: on(tile) for name, on in self._parts.items()})
+        return graded(pixels, tile.photo.space, self._shoulder, masks, self.grades, structure)

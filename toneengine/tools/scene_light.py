@@ -1,0 +1,45 @@
+"""What a photo's values stand for: a camera's finished picture, scene light that awaits its shoulder, or HDR."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from ..image.arrays import Pixels, brightest_channel
+from ..image.photo import Photo
+from ..image.shoulder import CAMERA, NO_SHOULDER, Shoulder
+from ..image.tile import Effect, Tile
+from ..runtime.findings import FindingCache
+
+_BEYOND_A_SCREEN, _LEAST_SHARE = 1.5, 0.001  # a photo is HDR if that much of it is that much brighter than white
+_LAMP = 4.0  # or if anything is this bright, as in a scene at dusk
+
+
+class _Stored(msgspec.Struct, frozen=True):
+    curvature: Annotated[float, msgspec.Meta(ge=0, le=1)]
+    is_known: bool
+
+
+def is_hdr(working: Photo) -> bool:
+    return bool(np.mean(working.luminance > _BEYOND_A_SCREEN) > _LEAST_SHARE or working.luminance.max() > _LAMP)
+
+
+def own_shoulder(working: Photo, findings: FindingCache) -> Shoulder:
+    """The shoulder of the picture that the first tool is given. Scene light's ends at the photo's brightest value."""
+
+    def find() -> _Stored:
+        if working.scene_referred:
+            white = max(float(brightest_channel(working.pixels).max()), 1.05)
+            return _Stored(*Shoulder.reaching(white))
+        return _Stored(*(NO_SHOULDER if is_hdr(working) else CAMERA))
+
+    return Shoulder(*msgspec.structs.astuple(findings.values("photo.shoulder", None, find, _Stored)))
+
+
+@dataclass(frozen=True, eq=False)
+class RollOff(Effect):
+    shoulder: Shoulder
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        return self.shoulder.rolled_off(pixels, tile.photo.space)

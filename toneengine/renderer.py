@@ -46,7 +46,7 @@ class Renderer:
         pixels = np.empty_like(self.photo.pixels)
         for _ in self.render_into(pixels, edit):
             pass
-        return self.photo.with_pixels(pixels)
+        return replace(self.photo, pixels=pixels, scene_referred=self.photo.scene_referred and edit.version < 2)
 
     def render_into(self, pixels: Pixels, edit: Edit) -> Iterator[float]:
         """Fill an array of the photo's size, and yield the fraction that is done as it goes."""
@@ -119,7 +119,7 @@ class Renderer:
 
     def _plans(self, edit: Edit, draft: bool) -> Iterator[tuple[str | None, Plan]]:
         """The plan as it grows, each time with the key of the tool that comes next."""
-        plan = Plan(edit.version, edit.propagation, draft)
+        plan = Plan(edit.version, edit.propagation, draft, self.analysis.first_stages(edit.version))
         for key, tool, settings in self.in_use(edit):
             yield key, plan
             plan = replace(tool.plan(settings, plan), settings=(*plan.settings, settings))

@@ -104,7 +104,7 @@ def _adjust(rows: slice, pixels: Pixels, weights: Floats, masks: Planes, terms: 
     for y in range(rows.start, rows.stop):
         for term in range(_TERMS):
             if terms[:, term].any() or term <= _BLUE:
-                _weigh(masks, y, terms[:, term], sums[term])
+                weigh(masks, y, terms[:, term], sums[term])
         source, target = pixels[y].reshape(-1), adjusted[y].reshape(-1)
         for x in range(width):
             row[0, x], row[1, x], row[2, x] = source[3 * x], source[3 * x + 1], source[3 * x + 2]
@@ -124,7 +124,8 @@ def _adjust(rows: slice, pixels: Pixels, weights: Floats, masks: Planes, terms: 
 
 
 @kernel
-def _weigh(masks: Planes, y: int, amounts: Floats, total: Floats) -> None:
+def weigh(masks: Planes, y: int, amounts: Floats, total: Floats) -> None:
+    """The sum of one row of the masks, each times its amount."""
     total[:] = 0
     for k, amount in enumerate(amounts):
         if amount != 0:

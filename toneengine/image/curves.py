@@ -1,6 +1,7 @@
 """The monotone C1 rational quadratic spline of histogram warping (Dodgson, Grundland and Vohra 2009, section 5)."""
 
 from contextlib import suppress
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,6 +36,13 @@ class WarpCurve:
             if is_there:
                 raise ToneEngineError(f"a curve {fault}")
 
+    @classmethod
+    def through(cls, inputs: ArrayLike, outputs: ArrayLike) -> Self:
+        """Each slope is the harmonic mean of the chords beside it: that is 0 beside a flat stretch, as C1 demands."""
+        chords = np.diff(outputs) / np.diff(inputs)
+        before, after = np.r_[chords[0], chords], np.r_[chords, chords[-1]]
+        return cls(inputs, outputs, 2 * before * after / np.maximum(before + after, 1e-30))
+
     def __call__(self, tones: ArrayLike) -> NDArray[np.floating]:
         """The warped tones, in the same shape. float32 stays float32."""
         given = _tones(tones)
@@ -49,7 +57,7 @@ class WarpCurve:
         k = np.clip(np.searchsorted(outputs, wanted) - 1, 0, len(inputs) - 2)
         run, rise = inputs[k + 1] - inputs[k], outputs[k + 1] - outputs[k]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            # In the odds t / (1 - t), the segment's equation is a quadratic with one positive root.
+            # In the ratio t / (1 - t), the segment's equation is a quadratic with one positive root.
             share, chord = (wanted - outputs[k]) / rise, rise / run
             middle = (1 - share) * slopes[k] - share * slopes[k + 1]
             root = np.hypot(middle, 2 * chord * np.sqrt(share * (1 - share)))

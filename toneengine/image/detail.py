@@ -139,5 +139,5 @@ def _to_gains(around: Floats, luminance: Floats, amount: Floats) -> None:
     """In place: the stops by which a pixel stands out, times its amount, levelled off by a hyperbolic tangent."""
     for i in range(len(around)):
         stops = amount[i] * log2((luminance[i] + _FAINT) / (max(around[i], _ZERO) + _FAINT))
-        odds = exp2(min(max(_TANH_SCALE * stops / _SHARPEN_LIMIT, -_TANH_END), _TANH_END))
-        around[i] = exp2(_SHARPEN_LIMIT * (odds - _ONE) / (odds + _ONE))
+        ratio = exp2(min(max(_TANH_SCALE * stops / _SHARPEN_LIMIT, -_TANH_END), _TANH_END))
+        around[i] = exp2(_SHARPEN_LIMIT * (ratio - _ONE) / (ratio + _ONE))

@@ -22,7 +22,9 @@ _ZERO, _ONE, _TINY = np.float32(0), np.float32(1), np.float32(1e-6)
 def measure_noise(photo: Photo) -> float:
     """The deviation of luminance in the smoother of the dark blocks, over the square root of their light."""
     step = _BLOCK * max(math.isqrt(photo.width * photo.height // _BLOCKS) // _BLOCK, 1)
-    rows, columns = (np.arange(0, edge - _BLOCK + 1, step)[:, None] + np.arange(_BLOCK) for edge in photo.pixels.shape[:2])
+    rows, columns = (
+        np.arange(0, edge - _BLOCK + 1, step)[:, None] + np.arange(_BLOCK) for edge in photo.pixels.shape[:2]
+    )
     if not (len(rows) and len(columns)):
         return 0.0
     places, shape = np.ix_(rows.ravel(), columns.ravel()), (len(rows), _BLOCK, len(columns), _BLOCK)

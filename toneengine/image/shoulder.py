@@ -18,7 +18,7 @@ from .colour import ColourSpace
 KNEE = np.float32(0.45)  # 1.3 stops above middle grey
 MOST_STOPS = np.float32(60)  # keeps the brightest finite pixel finite
 _ROOM = np.float32(1 - KNEE)
-_PALING = np.float32(0.5)  # see ``_norms``; chosen by eye, on sunsets and flowers
+_PALING = np.float32(0.2)  # see ``_norms``; chosen by eye, on sunsets and flowers
 _ZERO, _ONE, _TINY, _FLATTEST = np.float32(0), np.float32(1), np.float32(1e-20), np.float32(1e-6)
 
 

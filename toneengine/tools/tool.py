@@ -7,12 +7,15 @@ from functools import cached_property
 from typing import Generic, NamedTuple, Self, TypeVar
 
 from ..image.photo import Photo
+from ..image.shoulder import Shoulder
 from ..image.tile import Tile
 from ..propagation import Maps
 from ..runtime.findings import FindingCache
 from ..runtime.memo import keeps_last
 from ..selection import Propagation, Selector
+from .decomposition import Decomposition
 from .pipeline import Pipeline, Stage
+from .scene_light import RollOff, own_shoulder
 
 ToolSettings = TypeVar("ToolSettings")
 Stages = tuple[Stage, ...]
@@ -35,6 +38,22 @@ class Analysis:
     @cached_property
     def selector(self) -> Selector:
         return Selector(self.working, self.findings, self.scale)
+
+    @cached_property
+    def shoulder(self) -> Shoulder:
+        return own_shoulder(self.working, self.findings)
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        return Decomposition(self.photo, self.shoulder, self.findings, self.scale)
+
+    def first_stages(self, version: int) -> Stages:
+        """Scene light is rolled off at once, so that all tools see a picture. They undo that where they need to."""
+        return self._roll_off if version >= 2 and self.photo.scene_referred else ()
+
+    @cached_property
+    def _roll_off(self) -> Stages:
+        return (Stage("Highlight roll-off", RollOff(self.shoulder)),)
 
     @keeps_last
     def after(self, stages: Stages) -> Photo:
@@ -64,6 +83,7 @@ class Plan:
     stages: Stages = ()
     settings: tuple[Hashable, ...] = ()  # of those tools: a part of the question, for a finding on their result
     masks: NamedMasks | None = None  # for later tools to stay inside
+    shoulder: Shoulder | None = None  # that a stage has given the picture, in place of the photo's own
 
     def then(self, *stages: Stage) -> Self:
         return replace(self, stages=self.stages + stages)

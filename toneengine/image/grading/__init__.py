@@ -4,4 +4,13 @@ from .grade import Grade, Structure, graded
 from .tone import highlights_stops, shadows_stops
 from .tone_curve import CurvePoints, curved, spline_through
 
-__all__ = ["CurvePoints", "Grade", "Structure", "curved", "graded", "highlights_stops", "shadows_stops", "spline_through"]
+__all__ = [
+    "CurvePoints",
+    "Grade",
+    "Structure",
+    "curved",
+    "graded",
+    "highlights_stops",
+    "shadows_stops",
+    "spline_through",
+]

@@ -51,11 +51,7 @@ class ZoneCurve:
         luminance = np.clip(luminance, 0, 1)
         if not self.smooth:
             return np.interp(luminance, ZONE_LIMITS, self.shares)
-        # At each limit, the harmonic mean of the two chords: it is 0 beside a flat zone, as C1 demands.
-        chords = np.diff(self.shares) / np.diff(ZONE_LIMITS)
-        before, after = np.r_[chords[0], chords], np.r_[chords, chords[-1]]
-        slopes = 2 * before * after / np.maximum(before + after, 1e-30)
-        return WarpCurve(ZONE_LIMITS, self.shares, slopes)(luminance)
+        return WarpCurve.through(ZONE_LIMITS, self.shares)(luminance)
 
     def moved(self, zone: int, share: float) -> Levels:
         """The levels with one zone's set, pushing along those that would be overtaken."""

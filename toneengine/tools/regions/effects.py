@@ -1,7 +1,6 @@
 """What regions do to pixels. Each effect recombines masks that are already solved (equation 8)."""
 
-from collections.abc import Callable, Sequence
-from typing import Self
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -10,10 +9,13 @@ from ...image import detail
 from ...image.adjustments import Adjustment, adjust
 from ...image.arrays import Pixels, Plane
 from ...image.colour import MIDDLE_GREY
+from ...image.grading import Grade, curved
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
 from ...propagation import Maps, RoughMaps
-from .region import TONE_SLIDERS, Region
+from ..grading import Grading
+from ..tool import Analysis, Plan
+from .region import GRADED, TONE_SLIDERS, Region
 
 _FULL_BLUR = 0.012  # sigma at 100%, as a fraction of the long edge: about a portrait lens, wide open
 _SHARPEN_SIGMA = 0.0005  # of the long edge: 3 pixels of a 24 MP photo
@@ -24,27 +26,44 @@ _SAMPLE = np.s_[::2, ::2]
 
 
 class Tones(Effect):
-    """Exposure, contrast, saturation and white balance."""
+    """All that regions do to light and colour."""
 
-    def __init__(self, masks: Maps, amounts: Sequence[Adjustment]) -> None:
-        self.masks, self.amounts = masks, amounts
+    masks: Maps
 
-    @classmethod
-    def of(cls, regions: Sequence[Region], masks: Maps, pivot: Callable[[int], float]) -> Self | None:
-        """``pivot`` gives the luminance about which the contrast of the region with some index turns."""
-        if not any(region.changes(*TONE_SLIDERS) for region in regions):
-            return None
-        amounts = [
-            Adjustment(
-                **{name: getattr(region, name) for name in TONE_SLIDERS if region.visible},
-                pivot=pivot(index) if region.contrast else MIDDLE_GREY,
-            )
-            for index, region in enumerate(regions)
+
+class PlainTones(Tones):
+    """Version 1's exposure, contrast, saturation and white balance: plain gains."""
+
+    def __init__(self, regions: Sequence[Region], masks: Maps, pivots: Sequence[float]) -> None:
+        self.masks = masks
+        self._amounts = [
+            Adjustment(**{name: region.scaled(name) for name in TONE_SLIDERS}, pivot=pivot)
+            for region, pivot in zip(regions, pivots, strict=True)
         ]
-        return cls(masks, amounts)
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
-        return adjust(pixels, tile.photo.space, self.masks.on(tile), self.amounts)
+        return adjust(pixels, tile.photo.space, self.masks.on(tile), self._amounts)
+
+
+class GradedTones(Tones):
+    """Version 2's sliders, under the shoulder, and then each region's curve."""
+
+    def __init__(
+        self, regions: Sequence[Region], masks: Maps, pivots: Sequence[float], analysis: Analysis, before: Plan
+    ) -> None:
+        grades = [
+            Grade(**{name: region.scaled(name) for name in GRADED}, pivot=pivot, blurred=region.scaled("blur"))
+            for region, pivot in zip(regions, pivots, strict=True)
+        ]
+        self._grading, self._regions = Grading(analysis, before, masks, grades), regions
+        self.masks, self.margin = masks, self._grading.margin
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        pixels = self._grading(pixels, tile)
+        for region, mask in zip(self._regions, self.masks.on(tile), strict=True):
+            if region.changes("curve"):
+                pixels = curved(pixels, mask, region.curve, region.amount / 100)
+        return pixels
 
 
 class Blur(Effect):

@@ -14,6 +14,7 @@ LIGHT = ("exposure", "contrast", "highlights", "shadows", "whites", "blacks")
 COLOUR = ("temperature", "tint", "vibrance", "saturation", "hue")
 DETAIL = ("clarity", "dehaze", "sharpen", "blur")
 SLIDERS = (*LIGHT, *COLOUR, *DETAIL, "curve")  # all that can change the picture; "amount" only scales them
+GRADED = (*LIGHT, *COLOUR, "clarity", "dehaze")  # those that a ``Grade`` holds
 TONE_SLIDERS = ("exposure", "contrast", "saturation", "temperature", "tint")  # of version 1
 MAX_CURVE_POINTS = 16
 
@@ -59,6 +60,10 @@ class Region(Area, frozen=True):
     def area(self) -> Area:
         """The part that decides the mask: it stays equal while sliders move."""
         return Area(**{field: getattr(self, field) for field in Area.__struct_fields__})
+
+    def scaled(self, slider: str) -> float:
+        """The slider as it acts: times the amount, and 0 while the region is hidden."""
+        return float(getattr(self, slider)) * (self.amount / 100) if self.visible else 0.0
 
     def changes(self, *sliders: str) -> bool:
         return self.visible and self.amount > 0 and any(getattr(self, name) for name in sliders)

@@ -7,14 +7,15 @@ from typing import Annotated
 
 import msgspec
 
+from ...image.colour import MIDDLE_GREY
 from ...image.photo import HUGE, Photo
 from ...propagation import Maps
 from ...runtime.memo import Drafted, keeps_last
 from ...selection import LASSOS, Area, Corrected, Propagation, Range, Scribble, pin_lasso
 from ..pipeline import Stage
 from ..tool import Analysis, NamedMasks, Plan, Stages, Tool
-from .effects import Blur, Sharpen, Tones, interior_of, typical_luminance
-from .region import SLIDERS, Region, Regions
+from .effects import Blur, GradedTones, PlainTones, Sharpen, interior_of, typical_luminance
+from .region import GRADED, SLIDERS, Region, Regions
 
 
 class _Pivot(msgspec.Struct, frozen=True):
@@ -66,10 +67,17 @@ class RegionsTool(Tool[Regions]):
 
     @keeps_last
     def _stages(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
-        blur, sharpen = (tuple(getattr(r, name) * r.visible for r in regions) for name in ("blur", "sharpen"))
-        tones = Tones.of(regions, masks, partial(self._pivot, regions, masks, before))
+        blur, sharpen = (tuple(region.scaled(name) for region in regions) for name in ("blur", "sharpen"))
         interiors = self._interiors(masks, tuple(r.changes("blur") and not r.is_drawn for r in regions))
-        return self._detail(masks, interiors, blur, sharpen) + ((Stage("Regions", tones),) if tones else ())
+        return self._detail(masks, interiors, blur, sharpen) + self._tones(regions, masks, before)
+
+    def _tones(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
+        if not any(region.changes(*GRADED, "curve") for region in regions):
+            return ()
+        pivots = [self._pivot(regions, masks, before, k) if r.contrast else MIDDLE_GREY for k, r in enumerate(regions)]
+        if before.version == 1:
+            return (Stage("Regions", PlainTones(regions, masks, pivots)),)
+        return (Stage("Regions", GradedTones(regions, masks, pivots, self.analysis, before)),)
 
     def _pivot(self, regions: Regions, masks: Maps, before: Plan, index: int) -> float:
         """The region's own tone, about which its contrast turns."""

@@ -40,14 +40,14 @@ def measure_noise(photo: Photo) -> float:
 def noise_of(photo: Photo, level: float, scale: float) -> Planes:
     """H x 3 x W, as shares of the luminance, for a copy at ``scale`` of a photo with this ``level``. Empty if none."""
     sigma, pixels = GRAIN_SIGMA * scale, photo.pixels
-    if sigma < _LEAST_SIGMA or not level:
+    if sigma < _LEAST_SIGMA:
         return np.empty((0, 0, 0), np.float32)
     if photo.alpha is None:
         around = gaussian(pixels, sigma)
     else:
         around = gaussian(pixels * photo.alpha[..., None], sigma) / (gaussian(photo.alpha, sigma)[..., None] + _TINY)
     noise = np.empty((photo.height, 3, photo.width), np.float32)
-    _core(pixels, around.reshape(pixels.shape), photo.space.luminance_weights, np.float32(level * scale), noise)
+    _core(pixels, around.reshape(pixels.shape), photo.space.luminance_weights, np.float32(level * scale) + _TINY, noise)
     return noise
 
 

@@ -28,6 +28,12 @@ _EDITS: dict[Depth, Edit] = {
         expansion=Expansion(),
     ),
     "u16": Edit(auto=AutoExposure(method="paper"), regions=_REGIONS[:1], propagation=Propagation(colour_aware=False)),
+    "f16": Edit(
+        2,
+        tonemap=ToneMapping(),
+        regions=(_REGIONS[0].but(shadows=9, curve=((30, 40),)),),
+        contrast=Brushwork(strokes=(BrushStroke(_LINE, brush="dodge"),)),
+    ),
     "f32": Edit(tonemap=ToneMapping(zones=(Zone(0, contrast=10),))),
 }
 

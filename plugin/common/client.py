@@ -7,9 +7,16 @@ from typing import Any, NamedTuple
 from .process import REMEDY, EngineError, EngineProcess
 from .protocol import Header, Message
 
-NEW_EDIT = '{"version": 1}'
+NEW_EDIT = '{"version": 2}'
 
 _STANDING = ("open", "selection", "resize", "live")  # requests whose effect lasts, in the order of replay
+
+
+class Stored(NamedTuple):
+    """The two texts that a document keeps, exactly as the engine gave them: the Findings hold the Edit's hash."""
+
+    edit: str
+    findings: str | None = None
 
 
 class Result(NamedTuple):
@@ -17,6 +24,10 @@ class Result(NamedTuple):
 
     applied: Header
     layers: list[Message]
+
+    @property
+    def work(self) -> Stored:
+        return Stored(self.applied["edit"], self.applied["findings"])
 
 
 class Client:
@@ -26,14 +37,19 @@ class Client:
     """
 
     def __init__(self, wake: Callable[[], object] = lambda: None) -> None:
-        self.edit: str | None = None  # as of the last complete change
+        self.work = Stored(NEW_EDIT)  # as of the last complete change
         self.result: Result | None = None  # set before ``applied`` is handed out
         self._wake = wake
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._standing: dict[str, Message] = {}
         self._layers: list[Message] = []
         self._sent = 0
+        self._unopened = 0  # until each `open` is answered, what arrives is of an earlier photo or Edit
         self._process: EngineProcess | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
 
     def __enter__(self) -> "Client":
         self.start()
@@ -51,9 +67,10 @@ class Client:
             inbox.put(message)
             self._wake()
 
-        self._process, self._sent, self._layers = EngineProcess(deliver), 0, []
+        self._process, self._sent, self._unopened, self._layers = EngineProcess(deliver), 0, 0, []
+        replayed = {"open": self.work._asdict(), "selection": {"opening": True}}  # the Edit has its limit already
         for header, payload in [self._standing[kind] for kind in _STANDING if kind in self._standing]:
-            self._post(Message({**header, "edit": self.edit} if header["type"] == "open" else header, payload))
+            self._post(Message(header | replayed.get(header["type"], {}), payload))
 
     def close(self) -> None:
         if self._process is not None:
@@ -65,7 +82,7 @@ class Client:
         if kind in _STANDING:
             self._standing[kind] = message
         if kind == "open":
-            self.edit = keys.get("edit") or self.edit
+            self.work = Stored(keys["edit"], keys.get("findings")) if keys.get("edit") else self.work
             self._standing.pop("selection", None)
         self._post(message)
 
@@ -77,7 +94,9 @@ class Client:
         """What has arrived, less pictures and controls that newer ones replace. Never waits."""
         arrived = []
         while not self._inbox.empty():
-            arrived.append(self._noted(self._inbox.get()))
+            reply = self._inbox.get()
+            if not (self._unopened and reply.type in ("edit", "strip")):
+                arrived.append(self._noted(reply))
         latest = {_slot(message, position): message for position, message in enumerate(arrived)}
         return [message for position, message in enumerate(arrived) if latest[_slot(message, position)] is message]
 
@@ -108,11 +127,14 @@ class Client:
     def _post(self, message: Message) -> None:
         if self._process is not None:
             self._sent += 1
+            self._unopened += message.type == "open"
             self._process.send(message)
 
     def _noted(self, reply: Message) -> Message:
+        if reply.type == "opened" or reply.header.get("request") == "open":
+            self._unopened -= 1
         if reply.type == "edit":
-            self.edit = reply.header["edit"]
+            self.work = Stored(reply.header["edit"], reply.header["findings"] or self.work.findings)
         elif reply.type == "layer":
             self._layers.append(reply)
         elif reply.type == "applied":

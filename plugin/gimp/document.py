@@ -2,25 +2,30 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from gi.repository import Gegl, Gimp
 
+from ..common.client import Result, Stored
+from ..common.document import Aspect, Document, DocumentError, Origin
 from ..common.protocol import Message
-from . import marks, pixels
-from .errors import DocumentError
+from . import marks, output, pixels
 from .pixels import Encoding, Pulse
 
-_GLANCE_EDGE = 256  # pixels of the thumbnails by which changes are noticed
+_THUMBNAIL_EDGE = 256  # pixels of the thumbnails by which changes are noticed
 _PATH_PRECISION = 1.0  # pixels
 
 
-class Document:
-    """Nothing is remembered of the image, because the user may change it at any time."""
-
+class GimpDocument(Document):
     def __init__(self, image: Gimp.Image) -> None:
         self.image = image
+        self.pulse: Pulse = lambda: None
         self._disowned: Gimp.Layer | None = None
+        self._follows_scribbles = False
+        self._has_alpha = True  # of the photo as it was last read
+
+    @property
+    def is_open(self) -> bool:
+        return self.image.is_valid()
 
     @property
     def size(self) -> tuple[int, int]:
@@ -38,12 +43,10 @@ class Document:
         found = marks.find_result(self.image)
         return None if found == self._disowned else found
 
-    @property
-    def stored_edit(self) -> str | None:
-        return marks.mark_of(self.result or self.image, marks.EDIT)
+    def applied(self) -> Stored | None:
+        return marks.stored(self.result or self.image)
 
     def disown_result(self) -> None:
-        """Leave the earlier result as it is, and take it as part of the photo."""
         self._disowned = self.result
 
     def check(self) -> None:
@@ -59,40 +62,56 @@ class Document:
         if not self.image.get_layers():
             raise DocumentError("The image has no layers.")
 
-    def photo(self, pulse: Pulse = lambda: None) -> Message:
-        """An ``open`` request but for its Edit: all that is visible beneath the earlier result, less scribbles."""
+    def fingerprint(self, aspect: Aspect) -> object:
+        image = self.image
+        match aspect:
+            case "frame":
+                return self.size, image.get_precision(), image.get_base_type()
+            case "photo":
+                return [(each.get_opacity(), each.get_mode(), _fingerprint(each)) for each in self._photo_layers()]
+            case "selection":
+                return Gimp.Selection.bounds(image), _fingerprint(image.get_selection())
+            case "result":
+                result = self.result
+                return result and [each.get_id() for each in marks.walk([result]) if marks.has_mark(each, marks.MADE)]
+            case "scribbles" if self._follows_scribbles:
+                return [_fingerprint(layer) for layer in marks.find_scribbles(image)[:1]]
+        return None
+
+    def photo(self) -> Message:
         self.check()
         encoding, (width, height) = Encoding(self.image), self.size
-        with self._flattened() as layer:
-            alpha = layer.has_alpha()
-            payload = pixels.read(layer, encoding.colour_format(alpha=alpha), pulse)
+        with self._flattened(self._photo_layers()) as layer:
+            self._has_alpha = alpha = layer.has_alpha()
+            payload = pixels.read(layer, encoding.colour_format(alpha=alpha), self.pulse)
         return Message({"width": width, "height": height, "format": encoding.described(alpha=alpha)}, payload)
 
-    def selection(self, pulse: Pulse = lambda: None) -> bytes:
-        return b"" if Gimp.Selection.is_empty(self.image) else pixels.read(self.image.get_selection(), "Y u8", pulse)
+    def shown(self) -> Message | None:
+        if (result := self.result) is None:
+            return None
+        width, height = self.size
+        with self._flattened([*self._photo_layers(), *marks.walk([result])]) as layer:
+            payload = pixels.read(layer, Encoding(self.image).colour_format(alpha=self._has_alpha), self.pulse)
+        return Message({"width": width, "height": height}, payload)
 
-    def paths(self) -> list[dict[str, Any]]:
-        return [
+    def selection(self) -> bytes:
+        is_empty = Gimp.Selection.is_empty(self.image)
+        return b"" if is_empty else pixels.read(self.image.get_selection(), "Y u8", self.pulse)
+
+    def strokes(self, origin: Origin) -> Message:
+        if origin == "scribbles":
+            return self._scribbles()
+        paths = [
             {"name": path.get_name(), "lines": [_line(path, stroke) for stroke in path.get_strokes()]}
             for path in self.image.get_paths()
         ]
+        return Message({"paths": paths})
 
-    def scribbles(self, pulse: Pulse = lambda: None) -> Message:
-        """A ``scribbles`` request, from the topmost scribble layer."""
-        for layer in marks.find_scribbles(self.image)[:1]:
-            _, x, y = layer.get_offsets()
-            meets, left, top, width, height = Gimp.rectangle_intersect(
-                x, y, layer.get_width(), layer.get_height(), 0, 0, *self.size
-            )
-            if meets:
-                payload = pixels.read(layer, "R'G'B'A u8", pulse, Gegl.Rectangle.new(left - x, top - y, width, height))
-                return Message({"left": left, "top": top, "width": width, "height": height}, payload)
-        return Message({})
-
-    def offer_scribble_layer(self) -> None:
-        """Make the scribble layer, or show it again, ready to be painted in."""
+    def offer_strokes(self, origin: Origin) -> None:
         self.check()
-        with undo_step(self.image):
+        if origin == "paths":
+            return
+        with output.undo_step(self.image):
             layer = next(iter(marks.find_scribbles(self.image)), None)
             if layer is None:
                 kind = Encoding(self.image).layer_type
@@ -101,16 +120,30 @@ class Document:
                 self.image.insert_layer(layer, None, 0)
             layer.set_visible(True)
             self.image.set_selected_layers([layer])
+        self._follows_scribbles = True
 
-    def glance(self) -> object:
-        """Cheap, and different after nearly any change to the photo or the selection."""
-        image = self.image
-        layers = [(each.get_opacity(), each.get_mode(), _glance(each)) for each in self._photo_layers()]
-        selection = Gimp.Selection.bounds(image), _glance(image.get_selection())
-        return self.size, image.get_precision(), image.get_base_type(), layers, selection
+    def write(self, result: Result, *, stores_masks: bool = True) -> None:
+        self.check()
+        output.write(self, result, stores_masks=stores_masks)
 
-    def glance_at_scribbles(self) -> object:
-        return [_glance(layer) for layer in marks.find_scribbles(self.image)[:1]]
+    def write_copy(self, result: Result) -> None:
+        copy = GimpDocument(self.image.duplicate())
+        copy.pulse = self.pulse
+        copy.write(result)
+        Gimp.Display.new(copy.image)
+
+    def _scribbles(self) -> Message:
+        """From the topmost scribble layer."""
+        for layer in marks.find_scribbles(self.image)[:1]:
+            _, x, y = layer.get_offsets()
+            meets, left, top, width, height = Gimp.rectangle_intersect(
+                x, y, layer.get_width(), layer.get_height(), 0, 0, *self.size
+            )
+            if meets:
+                area = Gegl.Rectangle.new(left - x, top - y, width, height)
+                payload = pixels.read(layer, "R'G'B'A u8", self.pulse, area)
+                return Message({"left": left, "top": top, "width": width, "height": height}, payload)
+        return Message({})
 
     def _photo_layers(self) -> list[Gimp.Layer]:
         """The visible layers and groups that make up the photo."""
@@ -122,9 +155,8 @@ class Document:
         return [layer for layer in layers if layer not in left_out and layer.get_visible()]
 
     @contextmanager
-    def _flattened(self) -> Iterator[Gimp.Layer]:
-        """The photo as one layer of the canvas's size. Layers are hidden in a copy, which leaves no trace in undo."""
-        shown = self._photo_layers()
+    def _flattened(self, shown: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
+        """These layers as one of the canvas's size. The others are hidden in a copy, which leaves no trace in undo."""
         if len(shown) == 1 and self._is_plain(shown[0]):
             yield shown[0]
             return
@@ -148,23 +180,13 @@ class Document:
         return fills_canvas and not (is_altered or layer.is_group() or layer.get_parent())
 
 
-@contextmanager
-def undo_step(image: Gimp.Image) -> Iterator[None]:
-    image.undo_group_start()
-    try:
-        yield
-    finally:
-        image.undo_group_end()
-        Gimp.displays_flush()
-
-
 def _ancestors(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
     while layer := layer.get_parent():
         yield layer
 
 
-def _glance(drawable: Gimp.Drawable) -> object:
-    return drawable.get_offsets(), drawable.get_thumbnail_data(_GLANCE_EDGE, _GLANCE_EDGE)[0].get_data()
+def _fingerprint(drawable: Gimp.Drawable) -> object:
+    return drawable.get_offsets(), drawable.get_thumbnail_data(_THUMBNAIL_EDGE, _THUMBNAIL_EDGE)[0].get_data()
 
 
 def _line(path: Gimp.Path, stroke: int) -> list[tuple[float, float]]:

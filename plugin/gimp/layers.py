@@ -2,9 +2,9 @@
 
 from gi.repository import Gimp
 
+from ..common.document import DocumentError
 from ..common.protocol import Message
 from . import marks, pixels
-from .errors import DocumentError
 from .pixels import Encoding, Pulse
 
 _MODES = {"multiply": Gimp.LayerMode.MULTIPLY, "divide": Gimp.LayerMode.DIVIDE, "normal": Gimp.LayerMode.NORMAL}

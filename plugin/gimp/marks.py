@@ -5,7 +5,10 @@ from typing import TypeAlias
 
 from gi.repository import Gimp
 
+from ..common.client import Stored
+
 EDIT = "toneengine-edit"  # the Edit's JSON: on the result, or on the image if only masks were made
+FINDINGS = "toneengine-findings"  # beside the Edit
 PART = "toneengine-part"  # the stage's name: on each group of the result that stands for a stage
 MADE = "toneengine-made"  # on each layer that Apply made and may replace; for a finished picture, its checksum
 SCRIBBLES = "toneengine-scribbles"
@@ -34,6 +37,19 @@ def mark_of(holder: Holder, name: str) -> str | None:
 
 def has_mark(holder: Holder, name: str) -> bool:
     return name in holder.get_parasite_list()
+
+
+def store(holder: Holder, work: Stored | None) -> None:
+    for name, text in zip((EDIT, FINDINGS), work or (None, None), strict=True):
+        if text is None:
+            unmark(holder, name)
+        else:
+            mark(holder, name, text)
+
+
+def stored(holder: Holder) -> Stored | None:
+    edit = mark_of(holder, EDIT)
+    return Stored(edit, mark_of(holder, FINDINGS)) if edit else None
 
 
 def walk(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:

@@ -4,48 +4,55 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from gi.repository import Babl, Gimp
 
 from ..common.client import Result
 from ..common.protocol import Message
 from . import marks, pixels
-from .document import Document, undo_step
 from .layers import LayerMaker
-from .pixels import Pulse
+
+if TYPE_CHECKING:
+    from .document import GimpDocument
 
 NAME = "Tone Engine"
 
 
-def needs_conversion(document: Document, result: Result) -> bool:
-    return result.applied["to_float"] and document.image.get_precision() != Gimp.Precision.FLOAT_LINEAR
-
-
-def write(document: Document, result: Result, pulse: Pulse = lambda: None, *, remember: bool = True) -> None:
-    """Converts the image if need be, so ask first. The Edit is stored, but with masks only if ``remember``."""
-    document.check()
-    image, output, edit = document.image, result.applied["output"], result.applied["edit"]
+def write(document: "GimpDocument", result: Result, *, stores_masks: bool) -> None:
+    """The Edit is stored with the result, but with masks only if ``stores_masks``."""
+    image, output = document.image, result.applied["output"]
     with undo_step(image), _keeping_the_selected_layers(image):
-        if needs_conversion(document, result):
+        if result.applied["to_float"]:
             image.convert_precision(Gimp.Precision.FLOAT_LINEAR)
-        writer = _Writer(document, pulse)
+        writer = _Writer(document)
         if output == "masks":
             writer.masks(result.layers, result.applied["masks_as"])
-            if remember:
-                marks.mark(document.result or image, marks.EDIT, edit)
+            if stores_masks:
+                marks.store(document.result or image, result.work)
         else:
             holder = writer.picture(result.layers[0]) if output == "picture" else writer.group(result.layers)
-            marks.mark(holder, marks.EDIT, edit)
-            marks.unmark(image, marks.EDIT)  # or it would come back once the result has been merged into the photo
+            marks.store(holder, result.work)
+            marks.store(image, None)  # or it would come back once the result has been merged into the photo
         for layer in marks.find_scribbles(image):
             layer.set_visible(False)
 
 
+@contextmanager
+def undo_step(image: Gimp.Image) -> Iterator[None]:
+    image.undo_group_start()
+    try:
+        yield
+    finally:
+        image.undo_group_end()
+        Gimp.displays_flush()
+
+
 class _Writer:
-    def __init__(self, document: Document, pulse: Pulse) -> None:
-        self._document, self._image, self._pulse = document, document.image, pulse
+    def __init__(self, document: "GimpDocument") -> None:
+        self._document, self._image, self._pulse = document, document.image, document.pulse
         self._earlier = document.result
-        self._make = LayerMaker(document.image, pulse)
+        self._make = LayerMaker(document.image, document.pulse)
 
     def group(self, replies: list[Message]) -> Gimp.GroupLayer:
         """An earlier group and its parts are refilled, so they keep the user's names, opacities and masks."""
@@ -84,7 +91,7 @@ class _Writer:
                 Gimp.Selection.all(self._image)  # for undo's sake
                 self._make.fill_mask(self._image.get_selection(), reply.payload)
             else:
-                header, payload = self._document.photo(self._pulse)
+                header, payload = self._document.photo()
                 alpha = header["format"]["channels"].endswith("A")
                 copy = self._make.layer(reply.header["name"], "normal", payload, alpha=alpha)
                 self._make.add_mask(self._in_place_of_earlier(copy), reply.payload)
@@ -126,7 +133,7 @@ class _Writer:
         if earlier.is_group() or marks.mark_of(earlier, marks.MADE) == self._checksum(earlier):
             self._remove([earlier])
         else:  # the user has painted on the finished picture
-            marks.unmark(earlier, marks.EDIT)
+            marks.store(earlier, None)
             marks.unmark(earlier, marks.MADE)
             earlier.set_visible(False)
             earlier.set_name(f"{earlier.get_name()} (retouched)")

@@ -6,11 +6,9 @@ from collections.abc import Callable
 
 from gi.repository import Gegl, Gimp, GLib, GObject
 
-from ..common.client import NEW_EDIT
 from ..common.process import EngineError
 from . import script
-from .document import Document
-from .errors import DocumentError
+from .document import GimpDocument
 
 MAIN = "plug-in-toneengine"
 AUTO = "plug-in-toneengine-auto"
@@ -19,7 +17,7 @@ _OUTPUTS = {"layers": "Adjustment layers", "filters": "Editable filters", "masks
 _MASK_FORMS = {"channels": "Channels", "layer-mask": "Layer mask", "selection": "Selection"}
 _ORDER = ("output", "masks_of", "masks_as")  # the arguments that are also keys of ``apply``, and ids of controls
 
-Job = Callable[[Document, Gimp.RunMode, Gimp.ProcedureConfig], bool]  # false if the user cancelled
+Job = Callable[[GimpDocument, Gimp.RunMode, Gimp.ProcedureConfig], bool]  # false if the user cancelled
 
 
 def main() -> None:
@@ -93,13 +91,13 @@ def _run(
 ) -> Gimp.ValueArray:
     Gegl.init(None)
     try:
-        finished = job(Document(image), mode, config)
-    except (DocumentError, EngineError) as error:
+        finished = job(GimpDocument(image), mode, config)
+    except EngineError as error:
         return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(str(error)))
     return procedure.new_return_values(Gimp.PDBStatusType.SUCCESS if finished else Gimp.PDBStatusType.CANCEL, None)
 
 
-def _edit(document: Document, mode: Gimp.RunMode, config: Gimp.ProcedureConfig) -> bool:
+def _edit(document: GimpDocument, mode: Gimp.RunMode, config: Gimp.ProcedureConfig) -> bool:
     order = {key: config.get_property(key) for key in _ORDER}
     if mode != Gimp.RunMode.INTERACTIVE:
         script.apply(
@@ -107,10 +105,10 @@ def _edit(document: Document, mode: Gimp.RunMode, config: Gimp.ProcedureConfig) 
         )
         return True
 
-    from .ui import converse  # GTK is not for GIMP's console
+    from .ui import run_dialog  # GTK is not for GIMP's console
 
     size = config.get_property("window-width"), config.get_property("window-height")
-    outcome = converse(document, order, size)
+    outcome = run_dialog(document, order, size)
     if outcome is not None:  # GIMP keeps these, for Repeat and for the next dialog
         for key, value in {"edit": _without_selection(outcome.edit), **outcome.order}.items():
             config.set_property(key, value)
@@ -124,6 +122,6 @@ def _without_selection(edit: str) -> str:
     return json.dumps({**json.loads(edit), "selection": None})
 
 
-def _auto(document: Document, _mode: Gimp.RunMode, _config: Gimp.ProcedureConfig) -> bool:
-    script.apply(document, document.stored_edit or NEW_EDIT, auto=True)
+def _auto(document: GimpDocument, _mode: Gimp.RunMode, _config: Gimp.ProcedureConfig) -> bool:
+    script.apply(document, None, auto=True)
     return True

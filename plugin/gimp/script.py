@@ -1,34 +1,27 @@
 """Applying an Edit with no dialog: for scripts, Repeat and Auto Exposure."""
 
+from typing import Any
+
 from gi.repository import Gimp
 
-from ..common.client import Client
-from . import output
-from .document import Document
-from .errors import DocumentError
+from ..common.document import DocumentError
+from ..common.script import render
+from .document import GimpDocument
 
 
-def apply(document: Document, edit: str, *, may_convert: bool = False, **order: object) -> None:
+def apply(document: GimpDocument, edit: str | None, *, may_convert: bool = False, **order: Any) -> None:
     """``order`` holds keys of the protocol's ``apply``. The image is as it was if anything is raised."""
     document.check()
-    stored = document.stored_edit
-    if not (edit := edit or stored or ""):
-        raise DocumentError("The argument “edit” is empty, and the image holds no Edit to apply again.")
+    is_first = document.applied() is None
     Gimp.progress_init("Tone Engine")
     try:
-        with Client() as client:
-            header, payload = document.photo()
-            client.send("open", payload, **header, edit=edit, replaces=stored or None)
-            client.send("selection", document.selection())
-            result = client.apply(_show_progress, **order)
-        if output.needs_conversion(document, result) and not may_convert:
+        result = render(document, edit, _show_progress, **order)
+        if result.applied["to_float"] and not may_convert:
             raise DocumentError(
                 "This Edit makes an HDR picture, which needs a linear floating-point image. Convert the image with "
                 "Image > Encoding, or set the argument “convert-to-float”."
             )
-        if document.size != (header["width"], header["height"]):
-            raise DocumentError("The image was resized while Tone Engine worked on it. Nothing was changed.")
-        output.write(document, result, remember=stored is None)
+        document.write(result, stores_masks=is_first)
     finally:
         Gimp.progress_end()
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from krita import Document, InfoObject, Krita
 
+from ..common.document import DocumentError
 from ..common.protocol import Header
 from . import filters
-from .errors import DocumentError
 from .nodes import ColourSpace, colour_space, scratch_document
 
 SRGB_8_BIT: ColourSpace = ("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")

@@ -5,12 +5,13 @@ from typing import Any
 
 from krita import Canvas, DockWidget, Document, Krita
 
+from ..common.controller import Fault
 from ..common.controls import Control
 from .qt import QtCore, QtGui
 from .session import Session
 from .ui import questions
 from .ui.control import Context
-from .ui.panel import Fault, Panel
+from .ui.panel import Panel
 from .ui.placement import Placement
 
 _MOST_ENGINES = 3  # each holds a photo; documents that were not looked at for longer keep only their Edit
@@ -29,8 +30,8 @@ class Docker(DockWidget):
         self._placement = Placement(self)
         self.panel = Panel(Context(self._send, self._ask, {id: krita.icon(name) for id, name in _ICONS.items()}))
         self.panel.live.clicked.connect(lambda on: self.session and self.session.set_live(on))
-        self.panel.apply.clicked.connect(lambda: self.session and self.session.begin("apply"))
-        self.panel.cancel.clicked.connect(lambda: self.session and self.session.cancel())
+        self.panel.apply.clicked.connect(lambda: self.session and self.session.controller.apply())
+        self.panel.cancel.clicked.connect(lambda: self.session and self.session.controller.cancel())
         self.panel.large.clicked.connect(self._placement.enlarge)
         self.topLevelChanged.connect(lambda floats: floats or self.panel.large.setChecked(False))
         self.panel.show_fault(_NO_DOCUMENT)
@@ -111,13 +112,18 @@ class Docker(DockWidget):
         return [
             (session.replied, self.panel.show_reply),
             (session.changed, self._show_state),
+            (session.polled, self._catch_up),
         ]
+
+    def _catch_up(self) -> None:
+        if self.session is not None and self.underMouse():
+            self.session.controller.catch_up()
 
     def _show_state(self) -> None:
         self.panel.live.setChecked(self.session is not None and self.session.is_live)
-        self.panel.show_fault(_NO_DOCUMENT if self.session is None else self.session.fault)
-        self.panel.show_notice("" if self.session is None else self.session.notice)
-        self.panel.show_progress(None if self.session is None else self.session.progress)
+        self.panel.show_fault(_NO_DOCUMENT if self.session is None else self.session.controller.fault)
+        self.panel.show_notice("" if self.session is None else self.session.controller.notice)
+        self.panel.show_progress(None if self.session is None else self.session.controller.progress)
 
     def _send(self, kind: str, **keys: Any) -> None:
         if self.session is not None:
@@ -127,9 +133,9 @@ class Docker(DockWidget):
         if self.session is None:
             return
         if button["asks"] in ("scribbles", "paths"):
-            self.session.take_strokes(button["asks"])
+            self.session.controller.take_strokes(button["asks"])
         elif (path := questions.ask_for_path(self, button, self.session.document.fileName())) and self.session:
-            self.session.begin("job", id=button["id"], path=path)
+            self.session.controller.run_job(button["id"], path)
 
     def _save_without_live_layer(self, path: str) -> None:
         """Krita gives no warning before it saves, so a file that got the live layer is saved again without it."""

@@ -50,22 +50,22 @@ def _auto_exposure() -> None:
     dialog.show()
 
     session, waiting = Session(document), QtCore.QEventLoop()
+    controller = session.controller
 
     def follow() -> None:
-        if session.progress is None:
+        if controller.progress is None:
             waiting.quit()
         else:
-            dialog.findChild(QtWidgets.QProgressBar).setValue(round(session.progress["fraction"] * _PROGRESS_STEPS))
+            dialog.findChild(QtWidgets.QProgressBar).setValue(round(controller.progress["fraction"] * _PROGRESS_STEPS))
 
-    session.changed.connect(follow)
-    dialog.canceled.connect(session.cancel)
+    dialog.canceled.connect(controller.cancel)
     session.resume()
-    if session.fault is None:
-        session.begin("apply", auto=True)
+    controller.apply(auto=True)
+    session.changed.connect(follow)
     if session.is_waiting:
         waiting.exec()
     session.stop()
     dialog.hide()
     dialog.deleteLater()
-    if session.fault or session.notice:
-        questions.warn(window, session.fault.text if session.fault else session.notice)
+    if controller.fault or controller.notice:
+        questions.warn(window, controller.fault.text if controller.fault else controller.notice)

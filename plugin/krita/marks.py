@@ -6,6 +6,7 @@ group: whichever group undo, redo or a deletion leaves in the document, the Edit
 
 from krita import Document, Node
 
+from ..common.client import Stored
 from .nodes import children, id_of, walk
 
 RESULT_NAME = "Tone Engine"
@@ -15,6 +16,8 @@ LIVE_NAME = "Tone Engine live view"
 _RESULT = "toneengine/result/"  # and a group's id: its Edit, described by its fingerprint
 _STROKES = "toneengine/strokes/"  # and the id of a scribble layer or a vector layer
 _DRAFT = "toneengine/draft"  # the Edit since the last Apply, described by the id of the group that it started from
+_FINDINGS = "toneengine/findings/"  # and a group's id, or "draft": what goes with that Edit
+_DISOWNED = "toneengine/disowned/"  # and the id of a group whose Edit cannot be read, and that counts as photo
 _NO_RESULT = "none"
 _SPARE_RESULTS = 8  # Edits kept for groups that are gone, but that undo may bring back
 
@@ -23,10 +26,11 @@ class Marks:
     """Tone Engine's layers as they are at one moment. Each list runs from the bottom up."""
 
     def __init__(self, document: Document) -> None:
-        self._document = document
+        self.document = document
         notes = set(document.annotationTypes())
         layers = list(walk(document.rootNode()))
         self.results = [layer for layer in layers if _RESULT + id_of(layer) in notes]
+        self.results = [layer for layer in self.results if _DISOWNED + id_of(layer) not in notes]
         self.live = [layer for layer in layers if LIVE_NAME in layer.name()]
         self.strokes = [layer for layer in layers if _STROKES + id_of(layer) in notes or SCRIBBLES_NAME in layer.name()]
 
@@ -58,39 +62,56 @@ class Marks:
     def top_of_photo(self) -> tuple[Node, Node | None]:
         """The parent and the lower neighbour of a layer that is to lie straight on the photo."""
         outside, result = self.outside_photo(), self.result
-        parent = self._document.rootNode() if result is None else result.parentNode()
+        parent = self.document.rootNode() if result is None else result.parentNode()
         photo = [each for each in children(parent) if id_of(each) not in outside and each.type().endswith("layer")]
         return parent, photo[-1] if photo else None
 
-    def applied_edit(self) -> str | None:
-        return self._read(_RESULT + self.result_id)
+    def applied(self) -> Stored | None:
+        return self._stored(_RESULT + self.result_id)
 
-    def stored_edit(self) -> str | None:
-        """What there is to carry on with: work since the last Apply, or else that Apply's Edit."""
-        is_current = self._description(_DRAFT) == self.result_id
-        return (self._read(_DRAFT) if is_current else None) or self.applied_edit()
+    def draft(self) -> Stored | None:
+        return self._stored(_DRAFT) if self._description(_DRAFT) == self.result_id else None
 
     def fingerprint(self) -> str | None:
         """As it was given to ``mark_result``."""
         return self._description(_RESULT + self.result_id)
 
-    def store_draft(self, edit: str) -> None:
-        if edit != self.stored_edit():
-            self._document.setAnnotation(_DRAFT, self.result_id, edit.encode())
+    def keep_draft(self, work: Stored) -> None:
+        if work != (self.draft() or self.applied()):
+            self._store(_DRAFT, self.result_id, work)
 
-    def mark_result(self, group: Node, edit: str, fingerprint: str) -> None:
+    def mark_result(self, group: Node, work: Stored, fingerprint: str) -> None:
         present = {_RESULT + id_of(each) for each in self.results}
-        gone = [note for note in self._document.annotationTypes() if note.startswith(_RESULT) and note not in present]
+        gone = [note for note in self.document.annotationTypes() if note.startswith(_RESULT) and note not in present]
         for note in gone[:-_SPARE_RESULTS]:
-            self._document.removeAnnotation(note)
-        self._document.setAnnotation(_RESULT + id_of(group), fingerprint, edit.encode())
+            self._remove(note)
+        self._store(_RESULT + id_of(group), fingerprint, work)
+
+    def disown_result(self) -> None:
+        self.document.setAnnotation(_DISOWNED + self.result_id, "Part of the photo", b"disowned")
 
     def mark_strokes(self, layer: Node) -> None:
-        self._document.setAnnotation(_STROKES + id_of(layer), "Not part of the photo", b"strokes")
+        self.document.setAnnotation(_STROKES + id_of(layer), "Not part of the photo", b"strokes")
+
+    def _stored(self, note: str) -> Stored | None:
+        edit = self._read(note)
+        return None if edit is None else Stored(edit, self._read(_findings_of(note)))
+
+    def _store(self, note: str, description: str, work: Stored) -> None:
+        self.document.setAnnotation(note, description, work.edit.encode())
+        self.document.setAnnotation(_findings_of(note), "Findings", (work.findings or "").encode())
+
+    def _remove(self, note: str) -> None:
+        for each in {note, _findings_of(note)} & set(self.document.annotationTypes()):
+            self.document.removeAnnotation(each)
 
     def _description(self, note: str) -> str | None:
         """Asked about a note that is not there, Krita crashes."""
-        return self._document.annotationDescription(note) if note in self._document.annotationTypes() else None
+        return self.document.annotationDescription(note) if note in self.document.annotationTypes() else None
 
     def _read(self, note: str) -> str | None:
-        return bytes(self._document.annotation(note)).decode(errors="replace") or None
+        return bytes(self.document.annotation(note)).decode(errors="replace") or None
+
+
+def _findings_of(note: str) -> str:
+    return _FINDINGS + note.rpartition("/")[2]

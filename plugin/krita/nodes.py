@@ -6,11 +6,12 @@ from contextlib import contextmanager
 
 from krita import Document, Krita, Node
 
-from .qt import sip
+from .qt import QtCore, sip
 
 ColourSpace = tuple[str, str, str]  # model, depth and profile, as Krita names them
 
 _THUMBNAIL_EDGE = 64
+_ACTIVATION_MS = 150
 
 
 def children(node: Node) -> list[Node]:
@@ -64,6 +65,25 @@ def is_at_rest(document: Document) -> bool:
 def refresh(document: Document) -> None:
     document.refreshProjection()
     document.waitForDone()
+
+
+def activate(document: Document, layer: Node) -> None:
+    """After Krita's own choice of layer, which it makes a moment after one is added."""
+
+    def choose() -> None:
+        if document.rootNode() is not None and layer.parentNode() is not None:
+            document.setActiveNode(layer)
+
+    QtCore.QTimer.singleShot(_ACTIVATION_MS, choose)
+
+
+@contextmanager
+def keeping_the_active_layer(document: Document) -> Iterator[None]:
+    """Krita activates whatever layer is added, and the artist's next stroke would land there."""
+    active, before = document.activeNode(), list(map(id_of, walk(document.rootNode())))
+    yield
+    if active is not None and before != list(map(id_of, walk(document.rootNode()))):
+        activate(document, active)
 
 
 @contextmanager

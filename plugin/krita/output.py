@@ -4,7 +4,7 @@ import zlib
 
 from krita import Document, Krita, Node
 
-from ..common.client import Result
+from ..common.client import Result, Stored
 from . import photo
 from .colour import linear_float
 from .layers import Builder, selection_of
@@ -27,16 +27,17 @@ def write(document: Document, result: Result) -> None:
         if result.applied["output"] == "masks":
             _add_masks(document, marks, builder, result)
         elif result.applied["output"] == "picture":
-            _replace_result(marks, builder.picture(result.layers[0]), result.applied["edit"])
+            _replace_result(marks, builder.picture(result.layers[0]), result.work)
         else:
-            _replace_result(marks, builder.adjustments(result.layers), result.applied["edit"])
+            _replace_result(marks, builder.adjustments(result.layers), result.work)
     refresh(document)
 
 
-def flat_copy(document: Document) -> Document:
+def flat_copy(marks: Marks) -> Document:
     """A new document that holds only the photo."""
+    document = marks.document
     size, name = size_of(document), f"{document.name() or 'Photo'} (HDR)"
-    _, pixels = photo.read(document)
+    _, pixels = photo.read(marks)
     copy = Krita.instance().createDocument(*size, name, *colour_space(document), document.xRes())
     copy.setBackgroundColor(QtGui.QColor(0, 0, 0, 0))
     (layer,) = children(copy.rootNode())
@@ -53,13 +54,13 @@ def _add_masks(document: Document, marks: Marks, builder: Builder, result: Resul
     elif form == "channels":
         parent.addChildNode(builder.selection_masks(result.layers).duplicate(), below)
     else:
-        parent.addChildNode(builder.masked_copy(result.layers[0], photo.read(document)[1]).duplicate(), below)
+        parent.addChildNode(builder.masked_copy(result.layers[0], photo.read(marks)[1]).duplicate(), below)
 
 
-def _replace_result(marks: Marks, built: Node, edit: str) -> None:
+def _replace_result(marks: Marks, built: Node, work: Stored) -> None:
     """The earlier result goes first, so that no step of undo shows both. One that the user has added to is kept."""
     new, earlier, (parent, below) = built.duplicate(), marks.result, marks.top_of_photo()
-    marks.mark_result(new, edit, _fingerprint(new))
+    marks.mark_result(new, work, _fingerprint(new))
     if earlier is not None:
         new.setOpacity(earlier.opacity())
         if _fingerprint(earlier) == marks.fingerprint():

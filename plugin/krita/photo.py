@@ -4,30 +4,31 @@ from collections.abc import Iterator
 
 from krita import Document, Node
 
-from ..common.protocol import Header
+from ..common.document import DocumentError
+from ..common.protocol import Message
 from .colour import pixel_format
-from .errors import DocumentError
 from .marks import Marks
-from .nodes import children, colour_space, id_of, refresh, revision, size_of, walk
+from .nodes import children, id_of, refresh, revision, size_of, walk
 
 _MOST_BYTES = 2**31 - 64  # Krita 5 hands pixels over in one array, with a signed 32-bit length
 
 
-def read(document: Document) -> tuple[Header, bytes]:
+def read(marks: Marks, *, with_result: bool = False) -> Message:
     """The keys and the bytes of an ``open`` request."""
+    document = marks.document
     width, height = size_of(document)
     header = {"width": width, "height": height, "format": pixel_format(document)}
     if width * height * len(document.pixelData(0, 0, 1, 1)) > _MOST_BYTES:
         raise DocumentError(f"At {width} x {height}, this document is over the 2 GB that Krita can hand to a plug-in.")
-    outside = Marks(document).outside_photo()
+    outside = marks.outside_photo()
     document.waitForDone()
     copy = document.clone()  # shares the pixels, so it costs little; the user's layers are not so much as hidden
     try:
         for original, layer in zip(walk(document.rootNode()), walk(copy.rootNode()), strict=False):
             if id_of(original) in outside:
-                layer.setVisible(False)
+                layer.setVisible(with_result and id_of(original) == marks.result_id)
         refresh(copy)
-        return header, copy.pixelData(0, 0, width, height).data()
+        return Message(header, copy.pixelData(0, 0, width, height).data())
     finally:
         copy.setModified(False)
         copy.close()
@@ -40,13 +41,13 @@ def read_selection(document: Document) -> bytes:
     return selection.pixelData(0, 0, *size_of(document)).data()
 
 
-def state(document: Document, marks: Marks) -> object:
-    """Cheap to take, and different once the photo may have changed."""
-    layers = [_layer_state(layer) for layer in _shown(document.rootNode(), marks.outside_photo())]
-    return size_of(document), colour_space(document), document.backgroundColor().rgba(), layers
+def fingerprint(marks: Marks) -> object:
+    document = marks.document
+    layers = [_layer_fingerprint(layer) for layer in _shown(document.rootNode(), marks.outside_photo())]
+    return document.backgroundColor().rgba(), layers
 
 
-def selection_state(document: Document) -> object:
+def selection_fingerprint(document: Document) -> object:
     selection = document.selection()
     if selection is None:
         return None
@@ -61,6 +62,6 @@ def _shown(parent: Node, outside: set[str]) -> Iterator[Node]:
             yield from _shown(node, outside)
 
 
-def _layer_state(layer: Node) -> object:
+def _layer_fingerprint(layer: Node) -> object:
     content = layer.passThroughMode() if layer.type() == "grouplayer" else revision(layer)
     return id_of(layer), layer.opacity(), layer.blendingMode(), layer.inheritAlpha(), layer.position(), content

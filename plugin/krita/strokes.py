@@ -1,19 +1,16 @@
 """Strokes that the artist makes on Krita's own canvas: a painted scribble layer, and vector layers."""
 
-from krita import Document, Node
-
-from ..common.protocol import Header
+from ..common.document import DocumentError
+from ..common.protocol import Message
 from . import svg
 from .colour import SRGB_8_BIT
-from .errors import DocumentError
 from .marks import SCRIBBLES_NAME, Marks
-from .nodes import colour_space, scratch_document, size_of, walk
+from .nodes import activate, colour_space, scratch_document, size_of, walk
 
 
-def scribble_layer(document: Document) -> Node:
+def offer_scribble_layer(marks: Marks) -> None:
     """Show the scribble layer, or make it. It is 8-bit sRGB in any document, so that colours tell regions apart."""
-    marks = Marks(document)
-    layer = marks.scribbles
+    document, layer = marks.document, marks.scribbles
     if layer is None:
         with scratch_document(SRGB_8_BIT) as scratch:
             document.rootNode().addChildNode(scratch.createNode(SCRIBBLES_NAME, "paintlayer").duplicate(), None)
@@ -22,11 +19,13 @@ def scribble_layer(document: Document) -> Node:
     elif not layer.visible():
         layer.setVisible(True)
         document.refreshProjection()
-    return layer
+    activate(document, layer)
 
 
-def read_scribbles(document: Document, layer: Node) -> tuple[Header, bytes]:
-    """The keys and the bytes of a ``scribbles`` request."""
+def read_scribbles(marks: Marks) -> Message:
+    document, layer = marks.document, marks.scribbles
+    if layer is None:
+        return Message({})
     painted = layer.bounds().intersected(document.bounds())
     left, top, width, height = area = (0, 0, 0, 0) if painted.isEmpty() else painted.getRect()
     pixels = layer.pixelData(*area)
@@ -37,12 +36,12 @@ def read_scribbles(document: Document, layer: Node) -> tuple[Header, bytes]:
             copy.setPixelData(pixels, 0, 0, width, height)
             copy.setColorSpace(*SRGB_8_BIT)
             pixels = copy.pixelData(0, 0, width, height)
-    return {"left": left, "top": top, "width": width, "height": height, "channels": "BGRA"}, pixels.data()
+    return Message({"left": left, "top": top, "width": width, "height": height, "channels": "BGRA"}, pixels.data())
 
 
-def adopt_vector_layer(document: Document) -> None:
+def adopt_vector_layer(marks: Marks) -> None:
     """From now on the active vector layer, or else the only one, holds strokes and is no part of the photo."""
-    marks, active = Marks(document), document.activeNode()
+    document, active = marks.document, marks.document.activeNode()
     layers = [layer for layer in walk(document.rootNode()) if layer.type() == "vectorlayer"]
     if active is not None and active.type() == "vectorlayer":
         marks.mark_strokes(active)
@@ -52,9 +51,9 @@ def adopt_vector_layer(document: Document) -> None:
         raise DocumentError("Draw paths on a vector layer, select that layer, and press Paths again.")
 
 
-def read_paths(document: Document, layers: list[Node]) -> Header:
-    """The keys of a ``paths`` request. Krita gives shapes no names that a user sees, so a layer is one path."""
+def read_paths(marks: Marks) -> Message:
+    """Krita gives shapes no names that a user sees, so a layer is one path."""
     lines: dict[str, list[svg.Line]] = {}
-    for layer in layers:
-        lines.setdefault(layer.name(), []).extend(svg.outlines(layer.toSvg(), size_of(document)))
-    return {"paths": [{"name": name, "lines": each} for name, each in lines.items()]}
+    for layer in marks.paths:
+        lines.setdefault(layer.name(), []).extend(svg.outlines(layer.toSvg(), size_of(marks.document)))
+    return Message({"paths": [{"name": name, "lines": each} for name, each in lines.items()]})

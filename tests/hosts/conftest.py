@@ -3,6 +3,8 @@ import os
 import pytest
 
 from tests.hosts.editors import Editors, why_absent
+from tests.hosts.gimp.remote import Gimp
+from tests.hosts.krita.remote import headless
 from tests.hosts.screen import Screen
 
 
@@ -12,6 +14,21 @@ def editors(tmp_path_factory):
     if reason := why_absent():
         (pytest.fail if os.environ.get("TONEENGINE_REQUIRE_EDITORS") == "1" else pytest.skip)(reason)
     return Editors(tmp_path_factory.getbasetemp()).install()
+
+
+@pytest.fixture(scope="session")
+def gimp(editors):
+    """One GIMP without windows, for every test that does not need its own."""
+    with Gimp(editors.folder, editors.start) as gimp:
+        yield gimp
+
+
+@pytest.fixture(scope="session")
+def krita(editors):
+    """The same of Krita."""
+    remote = headless(editors)
+    with remote.process:
+        yield remote
 
 
 @pytest.fixture

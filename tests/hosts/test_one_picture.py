@@ -4,13 +4,11 @@ import json
 import sys
 
 import numpy as np
-import pytest
 from PIL import Image
 from skimage import data
 
 from tests.hosts.editors import CHECKOUT
-from tests.hosts.gimp.remote import Gimp
-from tests.hosts.krita import pictures, remote
+from tests.hosts.krita import pictures
 from toneengine.image.colour import encode_srgb
 
 EDIT = json.dumps(
@@ -25,16 +23,9 @@ EDIT = json.dumps(
 )
 
 
-@pytest.fixture(scope="module")
-def both(editors):
-    krita = remote.headless(editors)
-    with Gimp(editors.folder, editors.start) as gimp, krita.process:
-        yield gimp, krita
-
-
-def test_the_editors_and_the_command_line_agree(editors, both, tmp_path):
+def test_the_editors_and_the_command_line_agree(editors, gimp, krita, tmp_path):
     """On a lossless file. GIMP decodes a JPEG to slightly other pixels: see docs/methods/masks.md."""
-    (gimp, krita), photo, edit, result = both, tmp_path / "photo.png", tmp_path / "edit.json", tmp_path / "result.png"
+    photo, edit, result = tmp_path / "photo.png", tmp_path / "edit.json", tmp_path / "result.png"
     Image.fromarray(data.astronaut()).save(photo)
     edit.write_text(EDIT)
     command = sys.executable, "-m", "toneengine", "apply", photo, "--edit", edit, "-o", result

@@ -61,7 +61,7 @@ def test_strokes_survive_the_engines_death():
         assert "stopped" in until(client, "died")[-1].header["text"]
         client.start()
         assert "preview" in [reply.header.get("id") for reply in until(client, "idle")]
-        assert Edit.from_json(client.edit).regions[0].strokes[0].points == ((0.5, 0.5),)
+        assert Edit.from_json(client.work.edit).regions[0].strokes[0].points == ((0.5, 0.5),)
 
 
 def test_stale_requests_are_not_drawn_and_apply_can_be_cancelled():

@@ -18,7 +18,7 @@ from .document import Document
 from .history import Step
 from .imported import from_paths, from_scribbles
 from .live import Live
-from .output import Order, deliver
+from .output import Order, deliver, needs_float
 from .pixel_format import PixelFormat
 from .preview import Preview
 from .wire import Reply, reply
@@ -41,6 +41,7 @@ class Workbench:
         match request:
             case requests.Open():
                 self._open(request, payload)
+                yield reply("opened")
             case requests.Resize():
                 self._size, self._sent_pictures = request, {}
             case requests.Live():
@@ -174,7 +175,8 @@ class Workbench:
         panel, description = self._describe(chrome)
         pictures = {"preview": chrome.preview.draw(chrome.tab, panel.scale, draft=draft)}
         pictures |= {id: draw() for id, draw in panel.pictures.items()}
-        replies = [reply("controls", handled=handled, **description)]
+        to_float = needs_float(chrome.order, chrome.document.edit, self._format)
+        replies = [reply("controls", handled=handled, to_float=to_float, **description)]
         for id, picture in pictures.items():
             if id not in self._sent_pictures or not np.array_equal(picture, self._sent_pictures[id]):
                 replies.append(reply("picture", picture, id=id, width=picture.shape[1], height=picture.shape[0]))

@@ -4,6 +4,6 @@ import gi
 
 gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0"})
 
-from .session import converse  # noqa: E402
+from .session import run_dialog  # noqa: E402
 
-__all__ = ["converse"]
+__all__ = ["run_dialog"]

@@ -1,12 +1,11 @@
 """Showing that work is under way, and keeping the window alive through it."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gi.repository import Gtk
 
-from ..errors import DocumentError
 from .window import Window
 
 _PATIENCE = 0.5  # seconds of the engine's silence before the bar appears
@@ -15,32 +14,22 @@ _PATIENCE = 0.5  # seconds of the engine's silence before the bar appears
 class Activity:
     """GIMP can be called only from the window's thread, so long work on the image handles events as it goes."""
 
-    def __init__(self, window: Window, afterwards: Callable[[], object]) -> None:
-        self._window, self._afterwards = window, afterwards
-        self._work: str | None = None
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self._work = ""
         self._silent_since: float | None = None
         self._is_starting = True
 
-    @property
-    def is_busy(self) -> bool:
-        """Whether this is an event in the midst of such work, and so must not begin more."""
-        return self._work is not None
-
     @contextmanager
-    def working(self, text: str, on_failure: Callable[[], object] = lambda: None) -> Iterator[None]:
+    def working(self, text: str) -> Iterator[None]:
         self._work = text
         try:
             yield
-        except DocumentError as error:
-            self._window.show_notice(str(error))
-            on_failure()
         finally:
-            self._work = None
             self._window.hide_progress()
-            self._afterwards()
 
     def pulse(self) -> None:
-        self._window.show_progress(self._work or "")
+        self._window.show_progress(self._work)
         while Gtk.events_pending():
             Gtk.main_iteration()
 

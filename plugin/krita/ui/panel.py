@@ -1,8 +1,6 @@
 """All that the docker shows: the preview, the controls and Apply, or else a message."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
+from ...common.controller import Fault
 from ...common.controls import PARTS
 from ...common.protocol import Header, Message
 from ..qt import Qt, QtCore, QtGui, QtWidgets
@@ -16,14 +14,6 @@ _WIDEST_TOOLBAR = 460
 _PROGRESS_STEPS = 100
 # In Krita's dark theme, a button that is down looks much like one that is not.
 _STYLE = "QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); border-radius: 2px }"
-
-
-class Fault(NamedTuple):
-    """Why there is nothing to work on, and perhaps a button that mends it."""
-
-    text: str
-    remedy: str = ""
-    mend: Callable[[], object] = lambda: None
 
 
 class Panel(QtWidgets.QStackedWidget):

@@ -113,6 +113,23 @@ def of_image(image, method, *arguments):
     return bool(getattr(_image(image), method)(*arguments))
 
 
+def move(image, motion):
+    """As the Image menu does it."""
+    image = _image(image)
+    width, height = image.get_width(), image.get_height()
+    if motion == "crop":
+        image.crop(width - 110, height - 50, 90, 15)
+    elif motion == "flip":
+        image.flip(Gimp.OrientationType.HORIZONTAL)
+    elif motion == "scale":
+        image.scale(round(width * 1.3), round(height * 1.3))
+    elif motion == "canvas":
+        image.resize(width + 70, height + 40, 50, 10)
+    else:
+        for layer in image.get_layers():
+            layer.transform_rotate(0.3, False, width / 2, height / 2)
+
+
 def convert(image, precision):
     assert _image(image).convert_precision(getattr(Gimp.Precision, precision))
 

@@ -240,7 +240,7 @@ def test_white_is_picked_and_the_edit_is_run_on_a_folder(desktop, image, tmp_pat
 def test_a_newer_edit_is_explained_and_closing_the_image_ends_the_dialog(desktop, display):
     (image, display), gimp = display, desktop.gimp
     gimp.apply(image, EDIT)
-    gimp.store_edit(image, newer := '{"version": 2}')
+    gimp.store_edit(image, newer := '{"version": 99}')
     dialog = desktop.open_dialog()
     dialog.find("newer Tone Engine")
     dialog.click("Start a New Edit")

@@ -55,7 +55,7 @@ def test_killing_the_engine_changes_nothing(gimp, image):
 def test_a_stored_edit_that_cannot_be_read_is_left_intact(gimp, image):
     gimp.apply(image, EDIT)
     before = gimp.seen(image)
-    gimp.store_edit(image, newer := '{"version": 2, "wonders": []}')
+    gimp.store_edit(image, newer := '{"version": 99, "wonders": []}')
     assert "newer Tone Engine" in gimp.run(image, edit=edit_of(CUP))
     assert gimp.stored_edit(image) == newer
     gimp.store_edit(image, damaged := EDIT[:40])

@@ -26,7 +26,7 @@ class Docker:
     @property
     def edit(self):
         self.at_rest()
-        return Edit.from_json(self.krita.run("docker().session._client.edit"))
+        return Edit.from_json(self.krita.run("docker().session.controller.client.work.edit"))
 
     def at(self, name, part=None, across=0.5):
         x, y, width, height = self.until(lambda: self.krita.place(name, part), name)
@@ -74,6 +74,7 @@ class Docker:
         self.screen.click(*self.reach(x + width / 2, y + height / 2))
 
     def apply(self):
+        before = self.krita.results()
         self.click("apply")
-        self.until(lambda: "Tone Engine" in str(self.krita.tree()), "the result")
+        self.until(lambda: self.krita.results() != before, "the result")
         self.at_rest()

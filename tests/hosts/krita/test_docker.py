@@ -134,6 +134,21 @@ def test_live_mode_shows_each_change_without_an_undo_step(docker):
     docker.until(lambda: docker.krita.tree() == ["Photo"], "the live layer to go")
 
 
+def test_a_crop_and_a_flip_are_followed_while_something_is_selected(docker):
+    krita = docker.krita
+    krita.select((0, 0, 250, 150))
+    darken_the_sky(docker)
+    docker.apply()
+    for motion in ("crop", "flip"):
+        before = docker.edit
+        krita.move(motion)
+        moved = seen(krita)
+        docker.until(lambda before=before: docker.edit != before, "the strokes to move")
+        assert "cannot" not in krita.run("widget('status').text()")
+        docker.apply()
+        assert np.abs(seen(krita) - moved)[..., :3].mean() < 0.7 / 255
+
+
 def test_each_document_keeps_its_own_edit(docker):
     darken_the_sky(docker)
     docker.open(PHOTO[::-1])
@@ -149,9 +164,8 @@ def test_killing_the_engine_during_apply_loses_nothing(docker):
     docker.click("apply")
     docker.at("cancel")
     os.kill(engine, signal.SIGKILL)
-    assert "stopped" in docker.until(docker.krita.fault, "the message")
+    docker.until(lambda: "started again" in docker.krita.run("widget('status').text()"), "the message")
     assert docker.krita.tree() == ["Photo"]
-    docker.press("remedy")
     assert docker.edit == edit
 
 

@@ -24,7 +24,7 @@ from tests.hosts.krita.pictures import (
     rocket,
     seen,
 )
-from tests.hosts.krita.remote import KritaError, headless
+from tests.hosts.krita.remote import KritaError
 from toneengine.files import icc
 from toneengine.renderer import Renderer
 
@@ -43,13 +43,6 @@ SPACES = [
 ]
 HDR_EDIT = edit_of(SKY, expansion={})
 RED = bytes([0, 0, 255, 255])
-
-
-@pytest.fixture(scope="module")
-def krita(editors):
-    remote = headless(editors)
-    with remote.process:
-        yield remote
 
 
 @pytest.fixture(scope="module")
@@ -190,7 +183,7 @@ def test_an_edit_that_cannot_be_read_changes_nothing(krita):
     krita.apply(EDIT)
     with pytest.raises(KritaError, match=r"regions\[0\].exposure"):
         krita.apply(edit_of(SKY | {"exposure": "lots"}))
-    for stored, message in ((json.dumps({"version": 2}).encode(), "newer Tone Engine"), (b'{"reg\xff', "not JSON")):
+    for stored, message in ((json.dumps({"version": 99}).encode(), "newer Tone Engine"), (b'{"reg\xff', "not JSON")):
         krita.rewrite_notes(stored)
         before = krita.tree(), krita.notes(), krita.composite()
         with pytest.raises(KritaError, match=message):

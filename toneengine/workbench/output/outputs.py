@@ -43,12 +43,16 @@ def mask_subjects(edit: Edit) -> dict[str, str]:
     return {"regions": "All regions", **each, "subject": "The subject", "sky": "The sky"}
 
 
+def needs_float(order: Order, edit: Edit, pixel_format: PixelFormat) -> bool:
+    """Whether the document must be converted to hold the result."""
+    is_linear_float = pixel_format.is_float and (pixel_format.linear or pixel_format.colours.is_linear)
+    return edit.expansion is not None and order.output != "masks" and not is_linear_float
+
+
 def deliver(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFormat) -> Iterator[Reply]:
     """Progress, then the layers from the bottom up, then ``applied``."""
     yield reply("progress", text="Following the edges", fraction=0.0)
-    is_linear_float = pixel_format.is_float and (pixel_format.linear or pixel_format.colours.is_linear)
-    to_float = edit.expansion is not None and order.output != "masks" and not is_linear_float
-    if to_float:
+    if to_float := needs_float(order, edit, pixel_format):
         pixel_format = pixel_format.as_linear_float()
     if order.output == "masks":
         margin, make = 0.0, _masks(order, renderer, edit, pixel_format)

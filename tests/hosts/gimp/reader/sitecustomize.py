@@ -32,7 +32,7 @@ def write_down(gtk):
 
 
 def start():
-    while not hasattr(sys.modules.get("toneengine_gimp.gimp.ui"), "converse"):
+    while not hasattr(sys.modules.get("toneengine_gimp.gimp.ui"), "run_dialog"):
         time.sleep(0.05)
     from gi.repository import GLib, Gtk
 

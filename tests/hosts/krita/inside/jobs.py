@@ -99,6 +99,22 @@ def draw(name, shapes):
     )
 
 
+def move(motion):
+    """As the Image menu does it."""
+    width, height = document.width(), document.height()
+    if motion == "crop":
+        document.crop(90, 15, width - 110, height - 50)
+    elif motion == "flip":  # only in a window
+        krita.action("mirrorImageHorizontal").trigger()
+    elif motion == "scale":
+        document.scaleImage(round(width * 1.3), round(height * 1.3), 72, 72, "Bicubic")
+    elif motion == "canvas":
+        document.resizeImage(-50, -10, width + 70, height + 40)
+    else:
+        document.rotateImage(0.3)
+    _settle()
+
+
 def select(area):
     selection = Selection()
     if area:
@@ -121,12 +137,16 @@ def notes():
     return {kind: bytes(document.annotation(kind)) for kind in kinds}
 
 
+def results():
+    return [kind for kind in notes() if "/result/" in kind]
+
+
 def rewrite_notes(text):
     for kind in notes():
         document.setAnnotation(kind, document.annotationDescription(kind), text)
 
 
-def apply(edit, **order):
+def apply(edit=None, **order):
     """Returns whether the result went into a copy, which then becomes ``document``."""
     global document
     import toneengine_krita
@@ -138,7 +158,8 @@ def apply(edit, **order):
 def stored_edit():
     from toneengine_krita.krita.marks import Marks
 
-    return Marks(document).stored_edit()
+    marks = Marks(document)
+    return (marks.draft() or marks.applied()).edit
 
 
 def _settle():
@@ -262,7 +283,7 @@ def expect_rest():
             _rested.append(True)
 
     session.replied.connect(note)
-    session._client.send("key", key="")
+    session.controller.client.send("key", key="")
 
 
 def has_rested():

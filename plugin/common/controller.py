@@ -1,0 +1,298 @@
+"""All that the two adapters do alike: keeping one document, its engine and a view in step. No toolkit is touched."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple, Protocol
+
+from .client import NEW_EDIT, Client, Result, Stored, as_sentence
+from .document import Document, Origin
+from .feed import Feed
+from .process import REMEDY, EngineError
+from .protocol import Header, Message
+
+
+class Fault(NamedTuple):
+    """Why there is nothing to work on, and perhaps a button that mends it."""
+
+    text: str
+    remedy: str = ""
+    mend: Callable[[], object] = lambda: None
+
+
+class View(Protocol):
+    """An adapter's window. It calls ``take_replies`` soon after each ``wake``, and ``poll`` a few times a second."""
+
+    def wake(self) -> None:
+        """Called from any thread."""
+
+    def show_reply(self, reply: Message) -> None:
+        """Any reply, after the controller has seen it."""
+
+    def show_state(self) -> None:
+        """The controller's ``fault``, ``notice`` or ``progress`` has changed."""
+
+    def working(self, text: str) -> AbstractContextManager[object]:
+        """Around work on the document, which can take seconds."""
+
+    def ask_about_float(self) -> str | None:
+        """``convert``, ``copy``, or None to cancel."""
+
+    def writing(self, result: Result) -> AbstractContextManager[object]:
+        """Around the writing of a result, which cannot be cancelled."""
+
+
+class Controller:
+    """Nothing here waits for the engine, and the document is changed only once a whole result has arrived."""
+
+    def __init__(self, document: Document, view: View) -> None:
+        self.document, self._view = document, view
+        self.client = Client(view.wake)
+        self.fault: Fault | None = None
+        self.notice = ""  # what the user should know, though work goes on; until the next gesture
+        self.progress: Header | None = None  # of an Apply or a job
+        self.is_busy = False  # with the document. The toolkits handle events meanwhile, which must not begin more
+        self._feed = Feed(document, self.client)
+        self._controls: Header = {}
+        self._opened_edit: str | None = None  # as the engine first gave it back
+        self._is_touched = False  # by the user, since it was opened
+        self._may_restart = False  # only an engine that has worked is restarted unasked
+        self._known_results: list[object] = []
+        self._order: dict[str, Any] = {}  # the keys of the Apply under way
+        self._float_answer: str | None = None
+        self._result: Result | None = None  # until the document is at rest
+
+    @property
+    def is_editing(self) -> bool:
+        return self.client.is_running and self.fault is None and self.progress is None
+
+    @property
+    def has_changes(self) -> bool:
+        """Whether the user has changed the Edit since it was opened."""
+        return self._is_touched and self._opened_edit not in (None, self.client.work.edit)
+
+    def start(self) -> None:
+        """Start the engine, and carry on with the document's work."""
+        self._open(self.document.draft() or self.document.applied() or Stored(NEW_EDIT))
+
+    def stop(self) -> None:
+        """End the engine and free the photo."""
+        self.client.close()
+        self.client = Client(self._view.wake)
+        self._feed = Feed(self.document, self.client)
+        self._finish()
+
+    # What the user does
+
+    def send(self, kind: str, **keys: Any) -> None:
+        """Any request of a widget's, as it is."""
+        if kind in ("control", "key") or keys.get("phase") == "press":
+            self._is_touched = True
+            self.tell("")
+        self.client.send(kind, **keys)
+
+    def take_strokes(self, origin: Origin) -> None:
+        """Read the document's scribbles or paths."""
+        with self.working(f"Reading the {origin}"):
+            self.document.offer_strokes(origin)
+            self._feed.forget_strokes(origin)
+            self._feed.refresh()
+            self._feed.send_strokes(origin)
+            self._is_touched = True
+
+    def apply(self, **order: Any) -> None:
+        """``order`` holds keys of the protocol's ``apply``."""
+        if self.is_editing and not self.is_busy:
+            self._order, self._float_answer = order, None
+            if not self._controls.get("to_float") or self._agrees_to_float():
+                self._begin("apply", **order)
+
+    def run_job(self, id: str, path: str) -> None:
+        if self.is_editing and not self.is_busy:
+            self._is_touched = True
+            self._begin("job", id=id, path=path)
+
+    def cancel(self) -> None:
+        if self.progress is not None:
+            self.client.send("cancel")
+            self._finish()
+
+    def tell(self, notice: str) -> None:
+        if notice != self.notice:
+            self.notice = notice
+            self._view.show_state()
+
+    # What happens to the document
+
+    def catch_up(self) -> None:
+        """The user has come back from the canvas. Only now is a retouched photo read again, since that is slow."""
+        if self.is_editing and self.may_touch_document:
+            with self.working("Reading the image"):
+                self._feed.refresh()
+
+    def poll(self) -> None:
+        """Follow what cannot wait for ``catch_up``."""
+        if not self.may_touch_document:
+            return
+        if self._result is not None:
+            self._write()
+        elif self.is_editing:
+            if self._is_new_result() and (applied := self.document.applied()):  # a script has been at work
+                self._open(applied)
+            elif self._feed.has_settled("frame"):
+                self.catch_up()
+            elif self._feed.has_settled("scribbles") | self._feed.has_settled("paths"):
+                self._is_touched = True
+                self.catch_up()
+
+    # What the engine says
+
+    def take_replies(self) -> None:
+        if self.is_busy or not self.document.is_open:
+            return
+        for reply in self.client.replies():
+            self._take(reply)
+            self._view.show_reply(reply)
+        if self._result is not None:
+            self.poll()
+
+    def _take(self, reply: Message) -> None:
+        header = reply.header
+        match reply.type:
+            case "controls":
+                self._controls = header
+            case "edit":
+                self._opened_edit = self._opened_edit or header["edit"]
+                if self._is_touched:
+                    self.document.keep_draft(self.client.work)
+            case "progress" if self.progress is not None:
+                self._advance(header)
+            case "done":
+                self._finish()
+            case "applied":
+                result = self.client.take_result()
+                self._result = None if self.progress is None else result  # it may have been cancelled just now
+            case "idle" if self.client.is_current(reply):
+                self._may_restart |= not self.notice  # or a photo that kills the engine would do so for ever
+            case "error":
+                self._refused(header["request"], as_sentence(header["text"]))
+            case "died":
+                self._died(header["text"])
+
+    def _refused(self, request: str, text: str) -> None:
+        if request == "open" and self._opened_edit is None and self.client.work.edit != NEW_EDIT:
+            text += " The edit that is stored in this image is left as it is."
+            self._set_fault(Fault(text, "Start a New Edit on Top", self._start_afresh))
+        elif request == "open":
+            self._set_fault(Fault(text, "Try Again", lambda: self._open(self.client.work)))
+        elif self.fault is None:
+            self.tell(text)
+            if request in ("apply", "job"):
+                self._finish()
+
+    def _died(self, text: str) -> None:
+        self.client.close()
+        self._finish()
+        if self._may_restart:
+            self._restart()
+            self.tell(f"{text} It has been started again. Your strokes are kept; the image is unchanged.")
+        else:
+            self._set_fault(Fault(f"{text} Your strokes are kept. {REMEDY}", "Restart the Engine", self._restart))
+
+    def _restart(self) -> None:
+        self._may_restart = False
+        self._start_engine(then=self._restart)
+
+    def _start_engine(self, then: Callable[[], object]) -> bool:
+        try:
+            self.client.start()
+        except EngineError as error:
+            self._set_fault(Fault(str(error), "Try Again", then))
+            return False
+        self._set_fault(None)
+        return True
+
+    # The steps
+
+    def _open(self, work: Stored) -> None:
+        if not (self.client.is_running or self._start_engine(then=lambda: self._open(work))):
+            return
+        self._opened_edit, self._is_touched = None, False
+        self._set_fault(None)
+        self._is_new_result()
+        with self.working("Reading the image", lambda text: Fault(text, "Try Again", lambda: self._open(work))):
+            self._feed.open(work)
+            if work.findings is None and work == self.document.applied():
+                self._feed.send_shown()
+
+    def _start_afresh(self) -> None:
+        self.document.disown_result()
+        self._open(Stored(NEW_EDIT))
+
+    def _begin(self, kind: str, **keys: Any) -> None:
+        """For the document as it is now."""
+        self.notice = ""
+        self._advance({"text": "Starting", "fraction": 0.0})
+        with self.working("Reading the image"):
+            self._feed.refresh(thorough=True)
+            if self.progress is not None:  # Cancel may have been pressed meanwhile
+                self.client.send(kind, **keys)
+
+    def _write(self) -> None:
+        result, self._result = self._result, None
+        assert result is not None
+        with self.working("Adding the layers"):
+            if self._feed.refresh():  # the photo changed while the engine worked on it
+                self.client.send("apply", **self._order)
+                return
+            if not result.applied["to_float"] or self._agrees_to_float():
+                with self._view.writing(result):
+                    (self.document.write_copy if self._float_answer == "copy" else self.document.write)(result)
+                self._is_new_result()
+            self._finish()
+
+    def _agrees_to_float(self) -> bool:
+        self._float_answer = self._float_answer or self._view.ask_about_float()
+        return self._float_answer in ("convert", "copy")
+
+    def _is_new_result(self) -> bool:
+        """Once for each result that turns up in the document, and not again when undo brings it back."""
+        result = self.document.fingerprint("result")
+        if is_new := result not in self._known_results:
+            self._known_results.append(result)
+        return is_new
+
+    @property
+    def may_touch_document(self) -> bool:
+        return not self.is_busy and self.document.is_open and self.document.is_at_rest
+
+    @contextmanager
+    def working(self, text: str = "", as_fault: Callable[[str], Fault] | None = None) -> Iterator[None]:
+        """Around any work on the document. A failure becomes the notice, or else the fault."""
+        was_busy, self.is_busy = self.is_busy, True
+        try:
+            with self._view.working(text):
+                yield
+        except EngineError as error:
+            self._finish()
+            if as_fault is None:
+                self.tell(str(error))
+            else:
+                self._set_fault(as_fault(str(error)))
+        finally:
+            self.is_busy = was_busy
+            self._view.wake()  # for the replies that were held off
+
+    def _finish(self) -> None:
+        self._result = None
+        if self.progress is not None:
+            self._advance(None)
+
+    def _advance(self, progress: Header | None) -> None:
+        self.progress = progress
+        self._view.show_state()
+
+    def _set_fault(self, fault: Fault | None) -> None:
+        self.fault = fault
+        if fault is not None:
+            self._finish()
+        self._view.show_state()

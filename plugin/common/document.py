@@ -1,0 +1,77 @@
+"""What the controller needs of an editor's document. Each adapter implements this, and little else."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from .client import Result, Stored
+from .process import EngineError
+from .protocol import Message
+
+Origin = Literal["scribbles", "paths"]
+Aspect = Literal["frame", "photo", "selection", "result", "scribbles", "paths"]
+
+
+class DocumentError(EngineError):
+    """The document cannot be worked on as it is. The message is for the user, and says what to do."""
+
+
+class Document(ABC):
+    """The user may change the document at any time, so every answer is read afresh. Any may raise DocumentError."""
+
+    @property
+    @abstractmethod
+    def is_open(self) -> bool: ...
+
+    @property
+    def is_at_rest(self) -> bool:
+        """False while the editor is at work on it, as during a brush stroke. It must not be touched then."""
+        return True
+
+    @abstractmethod
+    def fingerprint(self, aspect: Aspect) -> object:
+        """Cheap, and different after nearly any change to that aspect. None for strokes that are not to be followed.
+
+        The ``frame`` changes when the whole document is cropped, turned or converted, but not when it is painted on.
+        """
+
+    @abstractmethod
+    def photo(self) -> Message:
+        """The keys and bytes of ``open``, less the Edit: what lies beneath the earlier result, without scribbles."""
+
+    @abstractmethod
+    def shown(self) -> Message | None:
+        """Those of ``shown``: the same with the earlier result, if there is one."""
+
+    @abstractmethod
+    def selection(self) -> bytes: ...
+
+    @abstractmethod
+    def strokes(self, origin: Origin) -> Message:
+        """The keys and bytes of the request of that name."""
+
+    @abstractmethod
+    def offer_strokes(self, origin: Origin) -> None:
+        """The user asks to draw there: make or show whatever layer that takes."""
+
+    @abstractmethod
+    def applied(self) -> Stored | None:
+        """What the last Apply stored."""
+
+    def draft(self) -> Stored | None:
+        """Work since then, where the editor keeps it."""
+        return None
+
+    def keep_draft(self, work: Stored) -> None:  # noqa: B027 - a dialog's work ends with it
+        pass
+
+    @abstractmethod
+    def disown_result(self) -> None:
+        """Leave the earlier result as it is, and take it as part of the photo."""
+
+    @abstractmethod
+    def write(self, result: Result) -> None:
+        """Put the result in place of the earlier one. This converts the document if need be, so ask first."""
+
+    @abstractmethod
+    def write_copy(self, result: Result) -> None:
+        """Put it into a new document instead, and show that."""

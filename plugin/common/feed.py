@@ -1,0 +1,81 @@
+"""Keeping the engine's copy of a document up to date. The editors announce no changes, so they are looked for."""
+
+import zlib
+from typing import get_args
+
+from .client import Client, Stored
+from .document import Aspect, Document, Origin
+
+_ORIGINS: tuple[Origin, ...] = get_args(Origin)
+
+
+class Feed:
+    """A selection or strokes mean nothing without their photo, so a changed photo always goes first."""
+
+    def __init__(self, document: Document, client: Client) -> None:
+        self._document, self._client = document, client
+        self._sent: dict[Aspect, object] = {}  # the fingerprints of what the engine has
+        self._seen: dict[Aspect, object] = {}  # those of the last poll
+        self._checksums: dict[Aspect, object] = {}
+
+    def open(self, work: Stored, *, replaces: str | None = None, keeps_limit: bool = True) -> None:
+        """Send the photo with this work. Without ``keeps_limit``, the editor's selection becomes its limit."""
+        self._checksums.clear()
+        self._sent.clear()
+        self._send_photo(**work._asdict(), replaces=replaces)
+        self._send_selection(offered=keeps_limit)
+
+    def send_shown(self) -> None:
+        if shown := self._document.shown():
+            self._client.send("shown", shown.payload, **shown.header)
+
+    def is_behind(self, aspect: Aspect) -> bool:
+        return self._document.fingerprint(aspect) != self._sent.get(aspect)
+
+    def has_settled(self, aspect: Aspect) -> bool:
+        """True once it has changed and then been still from one call to the next: a stroke is finished."""
+        before, self._seen[aspect] = self._seen.get(aspect), self._document.fingerprint(aspect)
+        return before == self._seen[aspect] != self._sent.get(aspect)
+
+    def refresh(self, *, thorough: bool = False) -> bool:
+        """Send whatever has changed, and say whether the photo had. The Edit and its history stay.
+
+        A fingerprint can miss a small retouch, which a ``thorough`` look does not.
+        """
+        is_new = (thorough or self.is_behind("frame") or self.is_behind("photo")) and self._send_photo(edit=None)
+        if thorough or is_new or self.is_behind("selection"):
+            self._send_selection(offered=False)
+        for origin in _ORIGINS:
+            if self.is_behind(origin):
+                self._sent[origin] = self._document.fingerprint(origin)
+                if self._sent[origin] is not None:  # hiding or deleting their layer leaves them in the Edit
+                    self.send_strokes(origin)
+        return is_new
+
+    def send_strokes(self, origin: Origin) -> None:
+        self._sent[origin] = self._document.fingerprint(origin)
+        header, payload = self._document.strokes(origin)
+        self._client.send(origin, payload, **header)
+
+    def forget_strokes(self, origin: Origin) -> None:
+        """Take them as sent."""
+        self._sent[origin] = self._document.fingerprint(origin)
+
+    def _send_photo(self, **keys: str | None) -> bool:
+        frame, photo = self._document.fingerprint("frame"), self._document.fingerprint("photo")
+        header, payload = self._document.photo()
+        self._sent["frame"], self._sent["photo"] = frame, photo
+        if is_new := self._is_news("photo", (header, zlib.crc32(payload))):
+            self._client.send("open", payload, **header, **keys)
+            self._checksums.pop("selection", None)
+        return is_new
+
+    def _send_selection(self, *, offered: bool) -> None:
+        self._sent["selection"] = self._document.fingerprint("selection")
+        payload = self._document.selection()
+        if self._is_news("selection", (len(payload), zlib.crc32(payload))):
+            self._client.send("selection", payload, opening=offered)
+
+    def _is_news(self, aspect: Aspect, checksum: object) -> bool:
+        before, self._checksums[aspect] = self._checksums.get(aspect), checksum
+        return checksum != before

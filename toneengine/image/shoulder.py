@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..runtime.compiled import inlined, kernel
-from ..runtime.powers import exp2
+from ..runtime.powers import exp2, log2
 from ..runtime.threads import for_rows
 from .arrays import Floats, Pixels, Plane
 from .colour import ColourSpace
@@ -45,6 +45,12 @@ class Shoulder(NamedTuple):
         shoulder = ENDLESS if stops > 0 and self.curvature else self
         beyond = np.maximum(shown, 1)
         return beyond * shoulder.shown(shoulder.scene(shown / beyond) * 2**stops)
+
+    def stops_between(self, old: Floats, new: Floats) -> Floats:
+        """The exposure that takes each grey to its new value."""
+        stops = np.empty(old.shape, np.float32)
+        _stops_between(*(each.astype(np.float32, copy=False).ravel() for each in (old, new, stops)), self.terms[0])
+        return stops
 
     def exposed(self, pixels: Pixels, space: ColourSpace, stops: Plane) -> Pixels:
         """Each pixel with its scene light changed by some stops. At 0 stops it is exactly as it was."""
@@ -142,6 +148,14 @@ def expose_row(row: Floats, weights: Floats, stops: Floats, curvature: np.float3
         slope = gain if is_plain else new_most / most if is_grey_gain else slope
         offset = _ZERO if is_plain | is_grey_gain else offset
         row[0, x], row[1, x], row[2, x] = slope * red + offset, slope * green + offset, slope * blue + offset
+
+
+@kernel
+def _stops_between(old: Floats, new: Floats, stops: Floats, curvature: np.float32) -> None:
+    for i in range(len(stops)):
+        bend, beyond = _ONE if (new[i] > old[i]) & (curvature > 0) else curvature, max(old[i], _ONE)
+        before, after = scene_of(old[i] / beyond, bend), scene_of(new[i] / beyond, bend)
+        stops[i] = log2(max(after, _TINY)) - log2(max(before, _TINY)) if before > 0 else _ZERO
 
 
 @kernel

@@ -10,7 +10,7 @@ from toneengine.image.colour import decode_srgb, encode_srgb, lightness
 from toneengine.image.tile import Tile
 from toneengine.renderer import Renderer
 from toneengine.selection import Propagation, Scribble
-from toneengine.tools.contrast import TONES, BrushStroke, Brushwork, ContrastTool, KeyTone, canvas
+from toneengine.tools.contrast import TONES, BrushStroke, Brushwork, ContrastTool, KeyTone, compositor
 from toneengine.tools.pipeline import Pipeline
 from toneengine.tools.regions import Region
 from toneengine.tools.tool import Plan
@@ -168,9 +168,9 @@ def test_painting_recomputes_only_the_area_under_the_brush(monkeypatch):
     tile = Tile.whole(scenes.noise(400, 300))
     painter, earlier, areas = new_painter(tile.photo), (LINE,) * 20, []
     painter(Brushwork(strokes=(*earlier, LINE)), draft=True).result(tile)
-    relit = canvas.relit
+    relit = compositor.relit
     monkeypatch.setattr(
-        canvas, "relit", lambda pixels, *more: areas.append(pixels[..., 0].size) or relit(pixels, *more)
+        compositor, "relit", lambda pixels, *more: areas.append(pixels[..., 0].size) or relit(pixels, *more)
     )
     longer = LINE.but(points=(*LINE.points, (0.81, 0.5)))
     painter(Brushwork(strokes=(*earlier, longer)), draft=True).result(tile)

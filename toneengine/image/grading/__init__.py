@@ -2,7 +2,7 @@
 
 from .grade import Grade, Structure, graded
 from .tone import highlights_stops, shadows_stops
-from .tone_curve import CurvePoints, curved, spline_through
+from .tone_curve import CurvePoints, curved, spline_through, with_ends
 
 __all__ = [
     "CurvePoints",
@@ -13,4 +13,5 @@ __all__ = [
     "highlights_stops",
     "shadows_stops",
     "spline_through",
+    "with_ends",
 ]

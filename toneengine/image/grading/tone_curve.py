@@ -18,10 +18,13 @@ _STEPS = 1024  # even in the square root of the light
 _ZERO, _ONE, _LAST, _TINY = np.float32(0), np.float32(1), np.float32(_STEPS), np.float32(1e-12)
 
 
-def spline_through(points: CurvePoints) -> WarpCurve:
+def with_ends(points: CurvePoints) -> CurvePoints:
     """Black and white stay where they are, unless a point says otherwise."""
-    inputs, outputs = np.transpose(sorted(({0.0: 0.0, _WHITE: _WHITE} | dict(points)).items()))
-    return WarpCurve.through(inputs, outputs)
+    return tuple(sorted(({0.0: 0.0, _WHITE: _WHITE} | dict(points)).items()))
+
+
+def spline_through(points: CurvePoints) -> WarpCurve:
+    return WarpCurve.through(*np.transpose(with_ends(points)))
 
 
 def curved(pixels: Pixels, mask: Plane, points: CurvePoints, strength: float = 1.0) -> Pixels:

@@ -8,6 +8,7 @@ import numpy as np
 from ...image.arrays import Floats
 from ...image.colour import lightness, luminance_of_lightness
 from ...image.curves import WarpCurve
+from ...image.shoulder import Shoulder
 from ...runtime.limits import MAX_NAME, MAX_STROKES
 from ...runtime.settings import Settings, slider, toggle
 from ...selection.strokes import Radius, Stroke
@@ -36,7 +37,7 @@ class BrushStroke(Stroke, frozen=True):
     opacity: Annotated[float, slider("Opacity", 0, 100, "%", "How much of the change one stroke makes")] = 100.0
     cumulative: Annotated[bool, toggle("Build up", "Add to earlier strokes of this brush where they overlap")] = False
     within_edges: Annotated[
-        bool, toggle("Stay within edges", "Paint only the thing that the middle of the brush is on")
+        bool, toggle("Stay within edges", "Paint only the object that the middle of the brush is on")
     ] = False
     region: Annotated[str, msgspec.Meta(max_length=MAX_NAME)] | None = None  # the name of one, to stay inside
     visible: bool = True
@@ -53,14 +54,16 @@ class BrushStroke(Stroke, frozen=True):
             return self.low, self.midtone, self.new_midtone, self.high, self.contrast
         return self.brush, self.stops
 
-    def warped(self, tones: Floats) -> Floats:
-        """What full paint makes of each L*."""
+    def warped(self, tones: Floats, shoulder: Shoulder | None = None) -> Floats:
+        """What full paint makes of each L*. With the picture's ``shoulder``, dodge and burn are a region's exposure."""
         if self.brush == "contrast":
             inputs, outputs = (self.low, self.midtone, self.high), (self.low, self.new_midtone, self.high)
             return WarpCurve(inputs, outputs, (1, _slope(self.contrast), 1))(tones)
         if self.brush == "eraser" or not self.stops:
             return tones
         luminance, gain = luminance_of_lightness(tones), 2**self.stops
+        if shoulder:
+            return lightness(shoulder.exposed_greys(luminance, -self.stops if self.brush == "burn" else self.stops))
         if self.brush == "burn":
             return lightness(luminance / gain)
         # Dodging levels off towards white, so that it never clips.

@@ -1,4 +1,4 @@
-"""Stay within edges: which pixels belong to the thing that the middle of a stroke ran over."""
+"""Stay within edges: which pixels belong to the object that the middle of a stroke ran over."""
 
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from ...perception.view import as_seen
 from ...propagation import Propagator
 from ...selection.strokes import Stroke
 
-_HEARD_WITHIN = 2.5  # radii: so a stroke that crosses a tower still takes the sky above the tower
+_REACH = 2.5  # radii: so a stroke that crosses a tower still takes the sky above the tower
 _SAMPLES_IN_REACH = 6
 _ALIKE = 14.0  # delta E from the colour pointed at, at which a pixel is more outside than in
 # With colour differences in hundreds of delta E, squared, these spread a pixel's vote over about 12 pixels of a flat
@@ -26,8 +26,8 @@ class Edges:
         self._working = working
 
     def inside(self, stroke: Stroke, *, draft: bool) -> Plane:
-        """Each pixel votes by its likeness to the stroke's core; the solver settles the votes along edges."""
-        votes = self._likeness(*self._core(stroke))
+        """Each pixel votes by its similarity to the stroke's core; the solver smooths the votes along edges."""
+        votes = self._similarity(*self._core(stroke))
         if not draft and votes.any():
             votes = self._propagator.solve(np.ones_like(votes), votes[None])[0]
         return ramp(votes, 0.15, 0.7)  # texture costs the inside some votes, and lends the outside some
@@ -49,10 +49,10 @@ class Edges:
         depth = cv2.distanceTransform(painted, cv2.DIST_L2, 3)[1:-1, 1:-1]
         return (depth > 0) & (depth >= cv2.dilate(depth, np.ones((5, 5), np.uint8)) - 1), float(depth.max())
 
-    def _likeness(self, core: np.ndarray, radius: float) -> Plane:
+    def _similarity(self, core: np.ndarray, radius: float) -> Plane:
         """To the most alike of the colours that the core passed over nearby."""
         votes = np.zeros(core.shape, np.float32)
-        places, reach = np.argwhere(core), int(_HEARD_WITHIN * radius) + 4
+        places, reach = np.argwhere(core), int(_REACH * radius) + 4
         _, samples = np.unique(places // (reach // _SAMPLES_IN_REACH + 1), axis=0, return_index=True)
         offsets = np.arange(-reach, reach + 1) / reach
         nearness = np.clip(2.5 * (1 - np.hypot(offsets, offsets[:, None])), 0, 1).astype(np.float32)

@@ -4,16 +4,24 @@ import numpy as np
 
 from ...image.arrays import Floats, Pixels, Plane
 from ...image.colour import ColourSpace, luminance_of_lightness
+from ...image.shoulder import Shoulder
 from ...runtime.compiled import kernel
 
 
-def relit(pixels: Pixels, space: ColourSpace, old_lightness: Plane, new_lightness: Plane) -> Pixels:
+def relit(
+    pixels: Pixels, space: ColourSpace, old_lightness: Plane, new_lightness: Plane, shoulder: Shoulder | None = None
+) -> Pixels:
     """Scale each colour to its new L*. One that would leave the gamut is mixed with grey of that L* instead.
 
     That is the rule of Naik and Murthy 2003, which the paper suggests. A pixel whose L* is the same is not touched.
+    With the picture's ``shoulder``, each pixel is given the exposure that takes a grey to its new L*, and none clips.
     """
+    luminance, changed = luminance_of_lightness(new_lightness), new_lightness != old_lightness
+    if shoulder:
+        stops = shoulder.stops_between(luminance_of_lightness(old_lightness), luminance)
+        return shoulder.exposed(pixels, space, stops * changed)
     result = pixels.copy()
-    _relight(result, space.luminance_weights, luminance_of_lightness(new_lightness), new_lightness != old_lightness)
+    _relight(result, space.luminance_weights, luminance, changed)
     return result
 
 

@@ -1,10 +1,12 @@
 """From brushwork to a stage."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from ...image.arrays import Pixels
+from ...image.shoulder import Shoulder
 from ...image.tile import Effect, Tile
 from ...propagation import Maps, RoughMaps
 from ...runtime.memo import keeps_last
@@ -12,29 +14,32 @@ from ...selection.strokes import Stroke
 from ..pipeline import Stage
 from ..tool import Analysis, Plan, Tool
 from .brush import BrushStroke, Brushwork, KeyTone
-from .canvas import Canvas, Mark
+from .compositor import Compositor, Mark
 from .edges import Edges
 
-Canvases = WeakKeyDictionary[Tile, Canvas]
+Compositors = WeakKeyDictionary[Tile, Compositor]
 
 
 class ContrastTool(Tool[Brushwork]):
-    """Keeps each tile's canvas and each stroke's edges."""
+    """Keeps each tile's compositor and each stroke's edges."""
 
     def __init__(self, analysis: Analysis) -> None:
         super().__init__(analysis)
         self._insides: dict[Stroke, Maps] = {}
-        self._canvases = Canvases()
+        self._compositors = Compositors()
 
     def plan(self, settings: Brushwork, before: Plan) -> Plan:
         if settings.is_empty:
             return before
         names = {stroke.region for stroke in settings.strokes if stroke.region is not None}
         confines = {name: before.masks.named(name) for name in names} if before.masks else {}
-        return before.then(self._stage(settings, confines, before.draft and not self._is_solved(settings)))
+        shoulder = before.shoulder or self.analysis.shoulder if before.version >= 2 else None
+        return before.then(self._stage(settings, confines, shoulder, before.draft and not self._is_solved(settings)))
 
     @keeps_last
-    def _stage(self, work: Brushwork, confines: dict[str, tuple[Maps, int]], draft: bool) -> Stage:
+    def _stage(
+        self, work: Brushwork, confines: dict[str, tuple[Maps, int]], shoulder: Shoulder | None, draft: bool
+    ) -> Stage:
         """In a draft, the last stroke's edges are not yet solved for."""
         known, self._insides = self._insides, {}
         marks = []
@@ -42,8 +47,9 @@ class ContrastTool(Tool[Brushwork]):
             if stroke.visible:
                 is_rough = draft and stroke is work.strokes[-1]
                 edges = self._inside(index, _path(stroke), known, is_rough) if stroke.within_edges else None
-                marks.append(Mark(stroke, edges, None if stroke.region is None else confines[stroke.region]))
-        return Stage("Contrast brush", _Painting(work.key_tones, marks, self._canvases))
+                mark = Mark(stroke, edges, None if stroke.region is None else confines[stroke.region])
+                marks += [*mark.beyond_the_seam(), mark] if shoulder and self.analysis.photo.wraps_around else [mark]
+        return Stage("Contrast brush", _Painting(work.key_tones, marks, shoulder, self._compositors))
 
     def _is_solved(self, work: Brushwork) -> bool:
         return all(_path(each) in self._insides for each in work.strokes if each.visible and each.within_edges)
@@ -66,15 +72,18 @@ class ContrastTool(Tool[Brushwork]):
         return Edges(self.analysis.working)
 
 
+@dataclass(frozen=True, eq=False)
 class _Painting(Effect):
-    def __init__(self, key_tones: tuple[KeyTone, ...], marks: Sequence[Mark], canvases: Canvases) -> None:
-        self._key_tones, self._marks, self._canvases = key_tones, marks, canvases
+    key_tones: tuple[KeyTone, ...]
+    marks: Sequence[Mark]
+    shoulder: Shoulder | None
+    compositors: Compositors
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
-        canvas = self._canvases.get(tile)
-        if canvas is None or canvas.source is not pixels or canvas.key_tones != self._key_tones:
-            canvas = self._canvases[tile] = Canvas(pixels, tile, self._key_tones)
-        return canvas.painted(self._marks, tile)
+        last, settings = self.compositors.get(tile), (self.key_tones, self.shoulder)
+        if last is None or last.source is not pixels or (last.key_tones, last.shoulder) != settings:
+            self.compositors[tile] = Compositor(pixels, tile, *settings)
+        return self.compositors[tile].painted(self.marks, tile)
 
 
 def _path(stroke: BrushStroke) -> Stroke:

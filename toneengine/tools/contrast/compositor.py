@@ -1,0 +1,136 @@
+"""Compositing strokes on one tile. A changing list of strokes is followed by repainting only what they touch."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...image.arrays import Pixels, Plane
+from ...image.colour import lightness
+from ...image.shoulder import Shoulder
+from ...image.tile import Box, Tile
+from ...propagation import Maps
+from .brush import BrushStroke, KeyTone, global_curve
+from .relighting import relit
+
+
+class Mark(NamedTuple):
+    """A stroke, and the masks that it must stay inside."""
+
+    stroke: BrushStroke
+    edges: Maps | None = None
+    region: tuple[Maps, int] | None = None
+
+    def paint(self, tile: Tile, box: Box) -> Plane:
+        part = tile.part(box)
+        paint = self.stroke.coverage(part, self.stroke.hardness / 100) * np.float32(self.stroke.opacity / 100)
+        if self.edges is not None:
+            paint *= self.edges.on(part)[0]
+        if self.region is not None:
+            paint *= self.region[0].on(tile)[self.region[1]][box]
+        return paint
+
+    def beyond_the_seam(self) -> list["Mark"]:
+        """On a panorama: copies that bring what overhangs one edge in at the other."""
+        points, radius = self.stroke.points, self.stroke.radius
+        shifts = [shift for shift in (-1, 1) if any(-radius < x + shift < 1 + radius for x, *_ in points)]
+        copies = (self.stroke.but(points=tuple((x + shift, *rest) for x, *rest in points)) for shift in shifts)
+        return [Mark(copy, None, self.region) for copy in copies]
+
+    def addition_to(self, earlier: "Mark") -> BrushStroke | None:
+        """The new end of a stroke that is being drawn; None if this is not ``earlier`` made longer."""
+        points, known = self.stroke.points, len(earlier.stroke.points)
+        is_longer = known and self._replace(stroke=self.stroke.but(points=points[:known])) == earlier
+        return self.stroke.but(points=points[known - 1 :]) if is_longer else None
+
+
+class _Group(NamedTuple):
+    """Strokes of one brush that do not build up form a group, which shows ``opacity`` of their change to ``under``."""
+
+    tones: Plane
+    under: Plane
+    opacity: Plane
+
+
+class Compositor:
+    """All strokes but the last are merged. The last, the active one, is laid over them afresh wherever it changes.
+
+    ``shoulder`` is the picture's, or None for version 1's arithmetic.
+    """
+
+    _merged: list[Mark]
+    _active: Mark | None
+    _group: _Group  # of the merged strokes
+    _group_of: object  # the transformation of the strokes that share it
+    _pixels: Pixels  # with the active stroke
+
+    def __init__(self, pixels: Pixels, tile: Tile, key_tones: tuple[KeyTone, ...], shoulder: Shoulder | None) -> None:
+        self.source, self.key_tones, self.shoulder = pixels, key_tones, shoulder
+        self._original = lightness(tile.photo.space.luminance(pixels))
+        self._unpainted = global_curve(key_tones)(self._original) if key_tones else self._original
+        self._clear(tile)
+
+    def painted(self, marks: Sequence[Mark], tile: Tile) -> Pixels:
+        merged, active = list(marks[:-1]), marks[-1] if marks else None
+        if merged[: len(self._merged)] != self._merged:
+            self._clear(tile)
+        stale = [self._merge(mark, tile) for mark in merged[len(self._merged) :]]
+        if active and self._active and not stale and (addition := active.addition_to(self._active)):
+            stale.append(addition.box_on(tile))
+        else:
+            stale += [mark.stroke.box_on(tile) for mark in (self._active, active) if mark]
+        self._active = active
+        if box := _around([box for box in stale if box]):
+            tones = self._over(active, tile, box).tones if active else self._group.tones[box]
+            self._pixels[box] = relit(self.source[box], tile.photo.space, self._original[box], tones, self.shoulder)
+        return self._pixels.copy()
+
+    def _clear(self, tile: Tile) -> None:
+        self._merged, self._active, self._group_of = [], None, None
+        self._group = _Group(self._unpainted.copy(), self._unpainted.copy(), np.zeros_like(self._unpainted))
+        source, space = self.source, tile.photo.space
+        self._pixels = (
+            relit(source, space, self._original, self._unpainted, self.shoulder) if self.key_tones else source.copy()
+        )
+
+    def _merge(self, mark: Mark, tile: Tile) -> Box | None:
+        stroke, box = mark.stroke, mark.stroke.box_on(tile)
+        part = self._over(mark, tile, box) if box else ()
+        if self._starts_a_group(stroke):
+            self._group.opacity.fill(0)
+            self._group_of = stroke.transformation
+        for plane, values in zip(self._group, part, strict=False):
+            plane[box] = values
+        self._merged.append(mark)
+        return box
+
+    def _starts_a_group(self, stroke: BrushStroke) -> bool:
+        return stroke.brush != "eraser" and (stroke.cumulative or stroke.transformation != self._group_of)
+
+    def _over(self, mark: Mark, tile: Tile, box: Box) -> _Group:
+        """The box as it is with this mark over the merged ones."""
+        tones, under, opacity = (plane[box] for plane in self._group)
+        paint = mark.paint(tile, box)
+        if mark.stroke.brush == "eraser":
+            unpainted = self._unpainted[box]
+            return _Group(_mixed(tones, unpainted, paint), _mixed(under, unpainted, paint), opacity * (1 - paint))
+        if self._starts_a_group(mark.stroke):
+            opacity = np.zeros_like(opacity)
+        under = np.where(opacity > 0, under, tones)
+        stronger, tones = paint > opacity, tones.copy()
+        tones[stronger] = _mixed(under[stronger], mark.stroke.warped(under[stronger], self.shoulder), paint[stronger])
+        return _Group(tones, under, np.maximum(opacity, paint))
+
+
+def _mixed(start: Plane, end: Plane, share: Plane) -> Plane:
+    """Exact at both ends, and wherever the two are equal."""
+    return np.where(share < 1, start + share * (end - start), end)
+
+
+def _around(boxes: Sequence[Box]) -> Box | None:
+    if not boxes:
+        return None
+    rows, columns = (
+        slice(min(s.start for s in spans), max(s.stop for s in spans)) for spans in zip(*boxes, strict=True)
+    )
+    return rows, columns

@@ -5,6 +5,8 @@ import numpy as np
 
 from ..image.arrays import Floats, Pixels, Plane, ramp
 from ..image.photo import Photo
+from ..image.planes import distance_to
+from ..propagation.separation import Separation, on_pixels
 from .outline import resized, smoothed_along_edges
 from .scene import scene_of
 
@@ -30,11 +32,26 @@ def sky_matted(rough: Plane, encoded: Pixels, long_edge: int | None = None) -> P
     if long_edge is not None and (shrinkage := max(rough.shape) / long_edge) > 1:
         size = [max(1, round(edge / shrinkage)) for edge in rough.shape]
         return resized(sky_matted(resized(rough, *size), resized(encoded, *size)), *rough.shape)
-    return ramp(smoothed_along_edges(_by_colour(rough, encoded), encoded, reach=0.01), 0.02, 0.98)
+    outlined, among_branches = _by_colour(rough, encoded)
+    mask = ramp(smoothed_along_edges(outlined, encoded, reach=0.01), 0.02, 0.98)
+    return np.maximum(mask, among_branches * _small_gaps(mask, encoded))
 
 
-def _by_colour(rough: Plane, encoded: Pixels) -> Plane:
-    """Where each pixel's colour lies between that of the nearby land and that of the nearby sky."""
+def _small_gaps(mask: Plane, encoded: Pixels) -> Plane:
+    """Pixels that are partly sky, where the land is dark or even enough for that to show."""
+    sky, land = distance_to(mask < 0.9) > 1, distance_to(mask > 0.1) > 1
+    if not (sky.any() and land.any()):
+        return np.zeros_like(mask)
+    colours = Separation.fit(encoded, sky, land, margin=3)
+    alpha = colours.alpha(encoded)
+    misfit = colours.misfit(encoded, alpha + 0.2 * (1 - alpha))
+    return (
+        alpha * ramp(alpha, 0.03, 0.1) * ramp(on_pixels(colours.distance, mask), 3, 5) * (1 - ramp(misfit, 0.03, 0.1))
+    )
+
+
+def _by_colour(rough: Plane, encoded: Pixels) -> tuple[Plane, Plane]:
+    """Where each pixel's colour lies between the nearby land's and the nearby sky's; and where gaps may be."""
     lab = np.asarray(cv2.cvtColor(encoded, cv2.COLOR_RGB2Lab), np.float32)
     band = _square(BAND, rough)
     open_sky = np.asarray(cv2.erode(ramp(rough, 0.7, 1), _square(BAND / 4, rough)), np.float32)
@@ -52,8 +69,9 @@ def _by_colour(rough: Plane, encoded: Pixels) -> Plane:
     near_land, near_sky = (cv2.blur(cv2.dilate(side, band), band.shape) for side in (1 - rough, rough))
     removed = rough * telling * near_land * (1 - coverage)
     close_match = ramp(np.asarray(cv2.dilate(skylike, np.ones((3, 3))), np.float32), 0.1, 0.6)
-    added = (1 - rough) * telling * coverage * close_match * np.maximum(near_sky, _among_branches(rough, skylike))
-    return rough - removed + added
+    among_branches = _among_branches(rough, skylike)
+    added = (1 - rough) * telling * coverage * close_match * np.maximum(near_sky, among_branches)
+    return rough - removed + added, among_branches
 
 
 def _among_branches(rough: Plane, skylike: Plane) -> Plane:
@@ -61,6 +79,7 @@ def _among_branches(rough: Plane, skylike: Plane) -> Plane:
     distance = cv2.distanceTransform((rough < 0.5).view(np.uint8), cv2.DIST_L2, 3) / max(rough.shape)
     near = 1 - ramp(np.asarray(distance, np.float32), GAP_REACH, 2 * GAP_REACH)
     above_horizon = np.maximum.accumulate(ramp(rough.mean(axis=1), 0, 0.04)[::-1])[::-1]
+    above_horizon = above_horizon[np.maximum(np.arange(len(rough)) - round(BAND * len(rough)), 0)]  # trees hide it
     gap = _square(GAP_WIDTH, rough)
     broad = cv2.blur(cv2.dilate(cv2.erode(skylike * (1 - rough), gap), _square(3 * GAP_WIDTH, rough)), gap.shape)
     return near * above_horizon[:, None] * (1 - ramp(np.asarray(broad, np.float32), 0.05, 0.3))

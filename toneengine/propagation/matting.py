@@ -25,9 +25,10 @@ _PLAIN = 3.0, 6.0
 
 _SURE = 0.03  # a mask this near 0 or 1 is wholly on that side
 _TOE = 0.05  # closed-form matting leaves a haze this faint
-_HOLD, _COLOUR_HOLD = 0.02, 0.05  # the prior's weight against the Laplacian, and what trusted colours add to it
+_GUESS_WEIGHT = 0.0003  # of the network against the Laplacian, within a trimap
+_WEIGHT, _COLOUR_WEIGHT = 0.02, 0.05  # the prior's weight against the Laplacian, and what trusted colours add to it
 _MISFIT = 0.1
-_DISAGREEMENT = 0.12, 0.3  # between the colours' alpha and the mask, at the working size
+_DISAGREEMENT = 0.2, 0.45  # between the colours' alpha and the mask, at the working size
 _BAND_PIXELS, _PLAIN_PIXELS = 3, 20  # working pixels: how far from the outline the full size is matted
 
 
@@ -43,8 +44,9 @@ def matted(rough: Plane, encoded: Pixels) -> Plane:
     trust = ramp(distance, *_DISTINCT) * np.exp(-colours.misfit(encoded, alpha) / _MISFIT)
     trust *= np.where(outside, ramp(distance, *_PLAIN) * (1 - ramp(height / edge, STRANDS / 2, STRANDS)), ~inside)
     unknown = ~inside & (~outside | (distance_to(trust * alpha > _TOE) < 2))
-    prior = rough + trust * (alpha - rough)
-    return np.where(unknown, _cleared(closed_form(encoded, unknown, prior, _HOLD + _COLOUR_HOLD * trust, 20)), rough)
+    prior = np.where(unknown, rough + trust * (alpha - rough), rough)
+    alpha = closed_form(encoded, unknown, prior, _WEIGHT + _COLOUR_WEIGHT * trust, 20)
+    return np.where(unknown, _cleared(alpha), rough)
 
 
 def from_trimap(inside: Marks, outside: Marks, guess: Plane, encoded: Pixels) -> Plane:
@@ -55,7 +57,9 @@ def from_trimap(inside: Marks, outside: Marks, guess: Plane, encoded: Pixels) ->
         colours = Separation.fit(encoded, *sides, margin=0.5)
         by_colour = np.where(unknown, colours.alpha(encoded), alpha)
         trust = ramp(on_pixels(colours.distance, alpha), 1, 8) * np.exp(-colours.misfit(encoded, by_colour) / _MISFIT)
-        alpha = closed_form(encoded, unknown, by_colour, _HOLD * trust, 80)
+        weights = _COLOUR_WEIGHT * trust + _GUESS_WEIGHT
+        prior = np.where(unknown, guess + (by_colour - guess) * (1 - _GUESS_WEIGHT / weights), alpha)
+        alpha = closed_form(encoded, unknown, prior, weights, 80)
         sides = alpha > 1 - _TOE, alpha < _TOE
     return _cleared(alpha)
 
@@ -88,10 +92,10 @@ class Matte:
         if not (inside.any() and outside.any()):
             return None
         roots = np.sqrt(np.maximum(self._working.pixels, 0))
-        colours = Separation.fit(roots, inside, outside, margin=2)
+        colours = Separation.fit(roots, inside, outside, margin=4)  # the full size has more texture than this
         distance, remoteness = on_pixels(colours.distance, mask), np.maximum(depth, height)
         near = 1 - ramp(remoteness / (_BAND_PIXELS + _PLAIN_PIXELS * ramp(distance, *_PLAIN)), 0.5, 1)
-        disagreement = cv2.blur(cv2.dilate(np.abs(colours.alpha(roots) - mask), None), (3, 3))
+        disagreement = cv2.dilate(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), None)
         trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(np.asarray(disagreement, np.float32), *_DISAGREEMENT))
         return on_pixels(colours.line, mask), trust
 

@@ -16,7 +16,7 @@ from ..runtime.compiled import kernel
 CELL = 4  # pixels: the Gaussians are kept on a grid this fine
 _FALL = 10.0  # colours that lie twice as far away count this many times less
 _NOISE = 0.025  # of the colours' size
-_WIDEST_MARGIN = 0.4  # of the way between the sides
+_WIDEST_MARGIN = 0.3  # of the way between the sides
 _COVARIANCE = np.array([[3, 4, 5], [4, 6, 7], [5, 7, 8]])  # its places among the moments
 
 

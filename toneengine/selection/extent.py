@@ -11,6 +11,7 @@ from .similar import colour_at, likeness
 from .solver import MaskSolver
 
 DOUBTFUL_WEIGHT = 0.03  # the data weight of a probability of one half, where a sure one has 1
+DECISIVENESS = 2.0  # a mask is wanted on or off, more than a probability is
 NOTHING, ALL = 0.12, 0.88  # a solution beyond these is a mask of exactly 0 and 1
 POINT_WEIGHT = 3.0  # the data weight of a control point's likeness
 HALF_REACH_RANGE = 0.15  # of the long edge: a reach of 25 fades over this distance from the strokes
@@ -21,7 +22,7 @@ def solved(logits: Plane, constraints: Constraints, solver: MaskSolver) -> Plane
     """Each pixel is drawn to its probability, and least where that is in doubt."""
     probability = sigmoid(logits)
     weights = DOUBTFUL_WEIGHT + (1 - DOUBTFUL_WEIGHT) * np.square(np.square(2 * probability - 1))
-    return ramp(solver.solve(probability, weights, constraints), NOTHING, ALL)
+    return ramp(solver.solve(sigmoid(DECISIVENESS * logits), weights, constraints), NOTHING, ALL)
 
 
 def like_the_point(point: ControlPoint, lab: Pixels, solver: MaskSolver) -> Plane:

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..image.arrays import Plane
+from ..image.arrays import Plane, ramp
 from ..image.planes import Marks, distance_to, sigmoid, touching
 from ..perception.scene import NEVER, Scene
 from ..runtime.recent import Recent
@@ -15,7 +15,7 @@ from .scribbles import Scribble
 
 MARKED = 6.0  # the logit of a pixel under a stroke is at least this sure
 MOSTLY = 0.9  # the share of a stroke that must lie on a face, or on the sky, for just that to be meant
-APART = 2.0  # what a piece loses of its logits by not touching the stroke
+APART = 4.0  # what pixels lose of their logits by lying apart from the piece that the stroke touches
 NEAR = 0.04  # of the long edge: paint that comes this near the mask corrects it, and other paint is a new object
 OWN_SHARE = 0.35  # in a correction, the say of the object that lies under the stroke taken alone
 FACE_OVAL = (0.5, 0.68)  # half-axes from hair to chin, in sizes of the detector's box
@@ -106,7 +106,7 @@ class ObjectFinder:
             logits = self.scene.object_logits(paint, protect | (abs(remoteness - 1.5) < 0.05), closely=closely)
             return np.minimum(logits + 3 * (remoteness < 0.9), 20 * (1.12 - remoteness)).clip(NEVER)
         logits = self.scene.object_logits(paint, protect, closely=closely)
-        return logits - np.float32(APART) * ((logits > 0) & ~touching(logits > 0, paint))
+        return logits - APART * ramp(distance_to(touching((logits > 0) | paint, paint)), 0, NEAR * max(paint.shape))
 
     def _from_face(self, paint: Marks) -> Plane | None:
         """If the paint lies on a face: how far each pixel is from its middle, with 1 on its rim."""

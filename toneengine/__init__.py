@@ -1,5 +1,7 @@
 """Edge-aware local tone tools. The names in ``__all__`` are public; everything else is internal."""
 
+import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,10 @@ if TYPE_CHECKING:
     from .renderer import render
     from .runtime.errors import ToneEngineError
     from .selection import select
+
+if sys.platform == "win32":
+    # A clean Windows lacks msvcp140.dll, which numba and rawpy need. msvc-runtime puts it where Python does not look.
+    os.add_dll_directory(sys.prefix)
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,12 +1,11 @@
 """The three commands. Each prints what it did and returns an exit status."""
 
-import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from .conversation import last_words, try_an_edit
 from .editor import Editor
+from .engine import Engine
 from .environment import STAMP
 from .faults import SetupError, run_install
 from .gimp import find_gimp
@@ -15,22 +14,14 @@ from .machine import Machine
 
 # Not resolved: an environment's Python is a link, and only the link's path leads to the environment.
 PYTHON = Path(sys.executable).absolute()
-IS_PRIVATE = Path(sys.prefix, STAMP).is_file()  # Whether the bootstrap script made this environment.
-
-# Most libraries are loaded only for the tool or the file format that needs them.
-_IMPORT_EVERYTHING = """
-import importlib, pkgutil, toneengine
-for module in pkgutil.walk_packages(toneengine.__path__, "toneengine."):
-    if not module.name.endswith("__main__"):
-        importlib.import_module(module.name)
-"""
+IS_PRIVATE = Path(sys.prefix, STAMP).is_file()  # Whether a set-up of ours made this environment.
 
 
 def install(machine: Machine | None = None) -> int:
     """Compile the engine's kernels, and give each editor a plug-in that starts this engine."""
     print("Compiling the engine for this computer. The first time, this takes a minute or two.", flush=True)
-    problem = _failure_of("It does not start", "-m", "toneengine.workbench.warmup")
-    return _report("Engine", _with_remedy(problem)) | install_plugins(machine)
+    machine = machine or Machine()
+    return _report("Engine", _engine(machine).compile()) | install_plugins(machine)
 
 
 def install_plugins(machine: Machine | None = None) -> int:
@@ -70,8 +61,11 @@ def uninstall(machine: Machine | None = None) -> int:
 
 def doctor(machine: Machine | None = None) -> int:
     """Name each fault and its remedy, and change nothing."""
-    status = _report("Engine", _engine_faults(), healthy=f"starts and edits a photo ({PYTHON})")
-    for editor in _editors(machine or Machine()):
+    machine = machine or Machine()
+    engine = _engine(machine)
+    faults = engine.edit_a_photo() or engine.load_every_library()
+    status = _report("Engine", faults, healthy=f"starts and edits a photo ({PYTHON})")
+    for editor in _editors(machine):
         try:
             status |= _report(editor.name, editor.faults(PYTHON), healthy=f"ready ({editor.folder})")
         except OSError as error:
@@ -92,19 +86,9 @@ def _editors(machine: Machine) -> list[Editor]:
     return editors
 
 
-def _engine_faults() -> list[SetupError]:
-    return _with_remedy(try_an_edit(PYTHON) or _failure_of("A library cannot be loaded", "-c", _IMPORT_EVERYTHING))
-
-
-def _failure_of(problem: str, *arguments: str) -> str | None:
-    """Run the engine's Python isolated, as a plug-in does."""
-    done = subprocess.run([PYTHON, "-I", *arguments], stdin=subprocess.DEVNULL, capture_output=True)
-    return f"{problem}: {last_words(done.stderr, done.returncode)}" if done.returncode else None
-
-
-def _with_remedy(problem: str | None) -> list[SetupError]:
-    remedy = f"delete {sys.prefix} and run python3 install/bootstrap.py" if IS_PRIVATE else "install it again with pip"
-    return [SetupError(problem, remedy)] if problem else []
+def _engine(machine: Machine) -> Engine:
+    again = f"delete {sys.prefix}, then run python3 install/bootstrap.py, or press Set up in a plug-in from a zip file"
+    return Engine(PYTHON, again if IS_PRIVATE else "install it again with pip", machine)
 
 
 def _report(subject: str, faults: Iterable[Exception], healthy: str = "") -> int:

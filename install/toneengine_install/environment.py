@@ -1,120 +1,159 @@
-"""The engine's private virtual environment, built from a checkout that it does not depend on afterwards."""
+"""The engine's private virtual environment: a wheel, and exactly the libraries that the lock file names for it."""
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 
 from .faults import SetupError
-from .trees import Files, read_tree, remove, write_tree
+from .trees import remove, write_tree
+from .uv import Uv, without_other_pythons
 
 STAMP = "toneengine-source.sha256"
-SOURCE_FILES = ("README.md", "pyproject.toml", "setup.cfg")
-SOURCE_FOLDERS = ("toneengine", "plugin", "install/toneengine_install")
+READY = "toneengine-ready.json"  # For plug-ins from a zip file: see from_zip.py.
+OPTIONAL = {"pillow-heif": "HEIC", "rawpy": "camera RAW"}  # Libraries whose lack costs only a file format.
+
+_UNRESOLVED = "No solution found"  # uv's words when a library has no wheel, as opposed to when the network is down.
 
 
 @dataclass(frozen=True)
 class Environment:
-    """``base`` is the Python that it is made from, and ``extras`` is as pip spells it, such as ``[test]``."""
+    """``base`` is the running Python, from which it is made. ``extras`` is as pip spells it, such as ``[test]``."""
 
     folder: Path
     base: Path
+    uv: Uv
     extras: str = ""
 
     def program(self, name: str) -> Path:
         return self.folder / "Scripts" / f"{name}.exe" if os.name == "nt" else self.folder / "bin" / name
 
-    def run(self, *arguments: str | Path, cwd: Path | None = None) -> int:
-        """Run the environment's Python, deaf to whichever other Python the caller's variables describe."""
-        return _run(self.program("python"), *arguments, cwd=cwd)
+    @property
+    def packages(self) -> Path:
+        """Its site-packages, even if it was made from another Python than this one."""
+        usual = Path(sysconfig.get_path("purelib", "venv", {"base": str(self.folder)}))
+        return next(self.folder.glob("lib/*/site-packages"), usual)
 
-    def update(self, checkout: Path) -> None:
-        """Make the environment hold the checkout's code. If it does already, this needs no network."""
-        source = read_source(checkout)
-        fingerprint = hashlib.sha256(repr((source, self.extras)).encode()).hexdigest()
-        installed = self._installed()
-        if installed == fingerprint:
-            print(f"The environment in {self.folder} is up to date.")
-            return
-        if not installed:
-            self._create()
-        print("Installing Tone Engine and its libraries. The first time, this takes a few minutes.")
-        with tempfile.TemporaryDirectory() as scratch:
-            # The wheel comes first: when the network is down this step fails, and a working engine is left as it was.
-            wheel = self._build_wheel(source, Path(scratch))
-            self._stamp.write_text("")
-            # numba would keep a kernel whose own file is unchanged, even if a kernel that it calls has changed.
-            for compiled in list(self.folder.rglob("*.nb[ic]")):
-                compiled.unlink()
-            self._pip("install", "--force-reinstall", "--no-deps", wheel)
-            # A release with no wheel for this Python would need a compiler; an older one with a wheel does not.
-            self._pip("install", "--prefer-binary", f"{wheel}{self.extras}")
-        self._stamp.write_text(fingerprint)
+    def run(self, *arguments: str | Path, cwd: Path | None = None) -> int:
+        sys.stdout.flush()
+        return subprocess.call([self.program("python"), *arguments], cwd=cwd, env=without_other_pythons())
+
+    def holds(self, fingerprint: str) -> bool:
+        """Whether that source was installed, and since then no library was taken out nor its Python replaced."""
+        record = self._record()
+        return record[:1] == [fingerprint] and self._has_all(record[1:]) and self._runs("import toneengine")
+
+    def install(self, wheel: Path, lock: bytes, fingerprint: str) -> None:
+        """If a download fails, an engine that worked is left as it was."""
+        with _alone(self.uv.home / "set-up.lock"), tempfile.TemporaryDirectory() as name:
+            scratch = Path(name)
+            digest = hashlib.sha256(wheel.read_bytes()).hexdigest()
+            wanted = f"toneengine{self.extras} @ {wheel.absolute().as_uri()} --hash=sha256:{digest}"
+            write_tree(scratch, {"wanted.txt": wanted.encode(), "locked.txt": lock, "left-out.txt": b""})
+            if not (
+                self._record() and self._runs(f"import sys; assert sys.version_info[:2] == {sys.version_info[:2]}")
+            ):
+                self._create(scratch)
+            self._leave_out_what_has_no_wheel(scratch)
+            with self._changing():
+                self.uv.run(*self._installing, cwd=scratch)
+                forget_kernels(self.packages / "toneengine")
+                remove(self.folder / READY)
+            self._stamp.write_text("\n".join([fingerprint, *(path.name for path in self.packages.glob("*.dist-info"))]))
+            with suppress(OSError):
+                self.uv.tidy_up()
+
+    @property
+    def _installing(self) -> list[str | Path]:
+        # pyamg has no wheel for Linux on ARM, where a compiler is often at hand.
+        built = ["--no-binary=pyamg"] if sys.platform == "linux" and platform.machine() != "x86_64" else []
+        lists = ["--requirements=wanted.txt", "--constraints=locked.txt", "--excludes=left-out.txt"]
+        strictly = ["--exact", "--require-hashes", "--only-binary=:all:", *built, "--reinstall-package=toneengine"]
+        return ["pip", "install", "--python", self.program("python"), *lists, *strictly]
+
+    def _leave_out_what_has_no_wheel(self, scratch: Path) -> None:
+        left_out: list[str] = []
+        while _UNRESOLVED in (words := self.uv.ask(*self._installing, "--dry-run", cwd=scratch).stderr):
+            library = next((name for name in OPTIONAL if name in words and name not in left_out), None)
+            if library is None:
+                raise SetupError(
+                    f"{words.strip()}\nA library that the engine needs is not to be had for this computer.",
+                    "check the package index, if you have set one for pip. Tone Engine runs on 64-bit Windows, "
+                    "on macOS 13 and newer, and on x86-64 Linux with glibc 2.28 or newer",
+                )
+            print(f"Note: {OPTIONAL[library]} files will not be read, as {library} has no wheel for this computer.")
+            left_out.append(library)
+            (scratch / "left-out.txt").write_text("\n".join(left_out))
 
     @property
     def _stamp(self) -> Path:
         """Marks the folder as ours. It is empty while work is under way, so an interrupted run is begun afresh."""
         return self.folder / STAMP
 
-    def _installed(self) -> str:
-        """The fingerprint of the source last installed, or nothing if the environment is unfinished or broken."""
-        fingerprint = self._stamp.read_text() if self._stamp.is_file() else ""
-        return fingerprint if fingerprint and self._is_sound() else ""
+    def _record(self) -> list[str]:
+        """The fingerprint of the source last installed, then the libraries that came with it."""
+        return self._stamp.read_text().split() if self._stamp.is_file() else []
 
-    def _is_sound(self) -> bool:
-        """Its Python may have been replaced since, or a library taken out."""
-        probes = (("-c", "import toneengine"), ("-m", "pip", "check"))
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        record = self._record()
+        self._stamp.write_text("")
+        try:
+            yield
+        except SetupError:
+            if self._has_all(record[1:]):  # uv downloads everything before it changes anything.
+                self._stamp.write_text("\n".join(record))
+            raise
+
+    def _has_all(self, libraries: list[str]) -> bool:
+        return all((self.packages / name).is_dir() for name in libraries)
+
+    def _runs(self, code: str) -> bool:
         python = self.program("python")
-        return python.exists() and all(_run(python, "-I", *probe, quiet=True) == 0 for probe in probes)
+        return python.exists() and subprocess.run([python, "-I", "-c", code], capture_output=True).returncode == 0
 
-    def _create(self) -> None:
-        if not (find_spec("venv") and find_spec("ensurepip")):
-            raise SetupError(
-                "This Python cannot make virtual environments: it lacks the venv or ensurepip module.",
-                f"on Debian and Ubuntu, run sudo apt install python3.{sys.version_info.minor}-venv",
-            )
+    def _create(self, scratch: Path) -> None:
         if not self._stamp.exists() and any(self.folder.glob("*")):
             raise SetupError(
                 f"{self.folder} holds files that are not Tone Engine's.",
                 "move them, or set TONEENGINE_HOME to another folder",
             )
-        print(f"Making a private environment in {self.folder}")
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self._stamp.write_text("")
+        write_tree(self.folder, {STAMP: b""})
         for path in set(self.folder.iterdir()) - {self._stamp}:
             remove(path)
-        if _run(self.base, "-m", "venv", self.folder):
-            raise SetupError("The environment could not be made.", "mend what the lines above name, and try again")
-
-    def _build_wheel(self, source: Files, scratch: Path) -> Path:
-        """Build from a copy, because setuptools writes beside the source and the checkout may be read-only."""
-        write_tree(scratch / "source", source)
-        self._pip("wheel", "--no-deps", "--wheel-dir", scratch, scratch / "source")
-        return next(scratch.glob("*.whl"))
-
-    def _pip(self, *arguments: str | Path) -> None:
-        if self.run("-I", "-m", "pip", "--disable-pip-version-check", "--quiet", *arguments):
-            raise SetupError(
-                "pip failed; its own words are above.",
-                "check the network and the free disk space, and try again. "
-                "If a library has no wheel yet for a very new Python, run this script with an older one",
-            )
+        self.uv.run(
+            "venv", "--quiet", "--no-project", "--allow-existing", "--python", self.base, self.folder, cwd=scratch
+        )
 
 
-def read_source(checkout: Path) -> Files:
-    """All that a wheel is built from."""
-    source = {name: (checkout / name).read_bytes() for name in SOURCE_FILES}
-    for folder in SOURCE_FOLDERS:
-        source |= {f"{folder}/{name}": content for name, content in read_tree(checkout / folder).items()}
-    return source
+def forget_kernels(package: Path) -> None:
+    """numba would keep a kernel whose own file is unchanged, even if a kernel that it calls has changed."""
+    for compiled in list(package.rglob("*.nb[ic]")):
+        with suppress(PermissionError):  # Then numba cannot write there either, and keeps its cache elsewhere.
+            compiled.unlink()
 
 
-def _run(*command: str | Path, cwd: Path | None = None, quiet: bool = False) -> int:
-    sys.stdout.flush()
-    variables = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
-    variables["PIP_USER"] = "no"  # A user's pip.conf may ask for --user, which an environment refuses.
-    return subprocess.run(command, cwd=cwd, env=variables, capture_output=quiet).returncode
+@contextmanager
+def _alone(lock: Path) -> Iterator[None]:
+    """GIMP and Krita may both be asked to set up. The system frees the lock however its holder ends."""
+    lock.parent.mkdir(parents=True, exist_ok=True)
+    with lock.open("w") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise SetupError("Another set-up of Tone Engine is under way.", "let it finish, and try again") from None
+        yield

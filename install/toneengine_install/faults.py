@@ -3,9 +3,14 @@
 import os
 import shlex
 import subprocess
+import sys
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from shutil import which
+
+INTERRUPTED = 130  # The shell's status for Ctrl+C.
 
 
 class SetupError(Exception):
@@ -13,6 +18,21 @@ class SetupError(Exception):
 
     def __init__(self, problem: str, remedy: str) -> None:
         super().__init__(f"{problem}\n    Remedy: {remedy}")
+
+
+@contextmanager
+def reporting_faults() -> Iterator[None]:
+    """End the program with a fault's words and remedy, in place of a traceback."""
+    try:
+        yield
+    except SetupError as error:
+        sys.exit(str(error))
+    except OSError as error:
+        remedy = "check the free disk space, or set TONEENGINE_HOME to a folder that you can write to"
+        sys.exit(str(SetupError(str(error), remedy)))
+    except KeyboardInterrupt:
+        print("\nInterrupted. Running the same command again finishes the job.", file=sys.stderr)
+        sys.exit(INTERRUPTED)
 
 
 def typed(*command: str | Path) -> str:

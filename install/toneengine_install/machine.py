@@ -47,12 +47,6 @@ class Machine:
             return self.config
         return self._folder("XDG_DATA_HOME", self.home / ".local/share")
 
-    @property
-    def engine_home(self) -> Path:
-        """The folder of Tone Engine's own environments."""
-        chosen = self.environ.get("TONEENGINE_HOME")
-        return Path(chosen).expanduser().absolute() if chosen else self.data / "toneengine"
-
     def applications(self, pattern: str) -> list[Path]:
         """What matches a glob pattern in the folders that hold whole applications."""
         if self.is_windows:

@@ -3,6 +3,8 @@ import os
 import pytest
 
 from tests.install.imitation import Imitation
+from tests.install.miniature import Miniature
+from toneengine_install.engine import Engine
 
 # These tests use shell scripts, links and permission bits.
 collect_ignore_glob = ["test_*.py"] if os.name == "nt" else []
@@ -16,4 +18,10 @@ def linux(tmp_path):
 @pytest.fixture
 def sound_engine(monkeypatch):
     """Spares the doctor a start of the engine, in tests about the editors."""
-    monkeypatch.setattr("toneengine_install.commands._engine_faults", lambda *_: [])
+    for check in ("edit_a_photo", "load_every_library"):
+        monkeypatch.setattr(Engine, check, lambda _: [])
+
+
+@pytest.fixture
+def miniature(tmp_path):
+    return Miniature(tmp_path)

@@ -1,12 +1,14 @@
 import json
+import runpy
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.install.imitation import KRITARC
-from toneengine_install import commands, doctor, editor, uninstall
+import toneengine
+from tests.install.imitation import KRITARC, Imitation
+from toneengine_install import commands, doctor, editor, engine, uninstall
 from toneengine_install.commands import install_plugins
 
 GIMP = "~/.config/GIMP/3.0/plug-ins/tone-engine"
@@ -112,10 +114,40 @@ def test_the_doctor_quotes_an_engine_that_does_not_start(linux, capsys, monkeypa
     assert "Engine: It does not start: No module named 'numba'\n    Remedy:" in capsys.readouterr().out
 
 
-def test_the_doctor_finds_a_library_that_only_one_format_needs(linux, monkeypatch, capsys):
-    without_rawpy = f"import sys; sys.path[0] = {str(Path(__file__).parents[2])!r}; sys.modules['rawpy'] = None"
-    linux.program("python", f'exec "{sys.executable}" -c "{without_rawpy}$3"')
-    monkeypatch.setattr(commands, "try_an_edit", lambda _: None)
+@pytest.mark.parametrize(
+    ("library", "words"),
+    [
+        ("OpenEXR", "A library cannot be loaded: ModuleNotFoundError: import of OpenEXR"),
+        ("rawpy", "Everything works but the reading of camera RAW files: import of rawpy"),
+    ],
+)
+def test_the_doctor_finds_a_library_that_only_one_format_needs(linux, monkeypatch, capsys, library, words):
+    without = f"import sys; sys.path[0] = {str(Path(__file__).parents[2])!r}; sys.modules[{library!r}] = None"
+    linux.add("without.py", f"{without}; exec(sys.argv[3])".encode())
+    linux.program("python", f'exec "{sys.executable}" "{linux.path("without.py")}" "$@"')
     monkeypatch.setattr(commands, "PYTHON", linux.path("usr/bin/python"))
+    monkeypatch.setattr(engine, "try_an_edit", lambda _: None)
     assert doctor(linux.machine) == 1
-    assert "Engine: A library cannot be loaded: ModuleNotFoundError: import of rawpy" in capsys.readouterr().out
+    assert f"Engine: {words}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("has_runtime", [False, True])
+def test_the_doctor_tells_a_windows_without_the_cpp_runtime_from_a_broken_library(
+    tmp_path, monkeypatch, capsys, has_runtime
+):
+    windows = Imitation(tmp_path, "win32")
+    loading = "exit" if has_runtime else "echo Could not find module msvcp140.dll >&2; exit 1"
+    windows.program("python", f'case "$3" in *CDLL*) {loading};; esac; echo DLL load failed >&2; exit 1')
+    monkeypatch.setattr(commands, "PYTHON", windows.path("usr/bin/python"))
+    assert doctor(windows.machine) == 1
+    report = capsys.readouterr().out
+    assert "DLL load failed" in report
+    assert ("msvcp140.dll, is missing" in report) == ("Visual C++ Redistributable" in report) == (not has_runtime)
+
+
+def test_on_windows_the_engine_looks_for_the_cpp_runtime_in_its_own_environment(monkeypatch):
+    searched = []
+    monkeypatch.setattr("os.add_dll_directory", searched.append, raising=False)
+    monkeypatch.setattr(sys, "platform", "win32")
+    runpy.run_path(toneengine.__file__)
+    assert searched == [sys.prefix]

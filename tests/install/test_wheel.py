@@ -13,12 +13,12 @@ from pathlib import Path
 import pytest
 
 from tests.hosts.editors import CHECKOUT
-from toneengine_install.environment import read_source
+from toneengine_install.source import read_source
 from toneengine_install.trees import write_tree
 
 PIP = (sys.executable, "-m", "pip")
 OFFLINE = ("--no-index", "--no-deps", "--no-build-isolation")
-SHIPPED_AS = {"toneengine/": "toneengine/", "plugin/": "toneengine_plugin/", "install/": ""}
+SHIPPED_AS = {"toneengine/": "toneengine/", "plugin/": "toneengine_plugin/", "install/toneengine_": "toneengine_"}
 
 
 def run(*command, **options):

@@ -1,0 +1,75 @@
+"""How a set-up begins: uv finds or fetches a Python that the engine is known to work on, which runs the installer.
+
+The bootstrap script shares this with the plug-ins, so it keeps to what Python 3.6 can run.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+PYTHONS = ("3.11", "3.12", "3.13")  # for which the lock file is checked
+NO_PYTHON = (
+    f"No Python from {PYTHONS[0]} to {PYTHONS[-1]} was found, and none could be downloaded. "
+    "Check the network, and try again."
+)
+
+_TELL_PATH = "import json, sys; print(json.dumps(sys.executable))"
+_RUN_MODULE = "import runpy, sys; sys.path[:0] = [sys.argv.pop(1)]; runpy.run_module(sys.argv.pop(1), {}, '__main__')"
+
+
+def engine_home(platform: str = sys.platform, environ: "Mapping[str, str]" = os.environ) -> Path:
+    """The folder of Tone Engine's own environments, which is where the system keeps large files that do not roam."""
+    if environ.get("TONEENGINE_HOME"):
+        return Path(environ["TONEENGINE_HOME"]).expanduser().absolute()
+    if platform == "darwin":
+        return Path.home() / "Library/Application Support/toneengine"
+    variable, usual = ("LOCALAPPDATA", "AppData/Local") if platform == "win32" else ("XDG_DATA_HOME", ".local/share")
+    chosen = Path(environ.get(variable, ""))
+    return (chosen if chosen.is_absolute() else Path.home() / usual) / "toneengine"
+
+
+def program_name(platform: str = sys.platform) -> str:
+    return "uv.exe" if platform == "win32" else "uv"
+
+
+def place_of_uv(home: Path, version: str) -> Path:
+    return home / f"uv-{version}" / program_name()
+
+
+def put_in_place(uv: Path, content: bytes) -> None:
+    uv.parent.mkdir(parents=True, exist_ok=True)
+    draft = uv.with_name(f"draft-{os.getpid()}")
+    draft.write_bytes(content)
+    draft.chmod(0o755)
+    draft.replace(uv)
+
+
+def uv_variables(home: Path) -> "dict[str, str]":
+    """A downloaded Python belongs to the engine. A company's proxy is trusted if the system trusts it."""
+    return {"UV_PYTHON_INSTALL_DIR": str(home / "uv-python"), "UV_SYSTEM_CERTS": os.getenv("UV_SYSTEM_CERTS", "true")}
+
+
+def finding_python(uv: Path, platform: str = sys.platform) -> "list[str]":
+    """The command whose last line ``found_python`` reads.
+
+    Only on Linux is the search worth it. Elsewhere it would turn up the Microsoft Store's Python, an editor's own, or
+    the stub that asks to install Xcode. Windows on ARM lacks wheels of its own, and emulates x86-64.
+    """
+    if platform == "linux":
+        choice = ["--python", f"cpython>={PYTHONS[0]},<={PYTHONS[-1]}.99"]
+    else:
+        build = "-windows-x86_64-none" if platform == "win32" else ""
+        choice = ["--managed-python", "--python", f"cpython-{PYTHONS[-1]}{build}"]
+    return [str(uv), "run", "--no-project", "--no-cache", *choice, "python", "-I", "-c", _TELL_PATH]
+
+
+def found_python(output: str) -> str:
+    return json.loads(output.strip().rpartition("\n")[2])
+
+
+def running_installer(python: str, location: Path, module: str, home: Path, uv: Path) -> "list[str]":
+    """The command that runs one of the installer's modules, from a folder or a wheel, with nothing installed."""
+    words = [python, "-I", "-B", "-u", "-X", "utf8", "-c", _RUN_MODULE, location, f"toneengine_install.{module}"]
+    return [str(word) for word in (*words, home, uv)]

@@ -56,31 +56,37 @@ class Environment:
             scratch = Path(name)
             digest = hashlib.sha256(wheel.read_bytes()).hexdigest()
             wanted = f"toneengine{self.extras} @ {wheel.absolute().as_uri()} --hash=sha256:{digest}"
-            write_tree(scratch, {"wanted.txt": wanted.encode(), "locked.txt": lock, "left-out.txt": b""})
+            write_tree(scratch, {"wanted.txt": wanted.encode(), "locked.txt": lock})
             if not (
                 self._record() and self._runs(f"import sys; assert sys.version_info[:2] == {sys.version_info[:2]}")
             ):
                 self._create(scratch)
-            self._leave_out_what_has_no_wheel(scratch)
+            left_out = self._without_wheels(scratch)
             with self._changing():
-                self.uv.run(*self._installing, cwd=scratch)
+                self.uv.run(*self._installing(scratch, left_out), cwd=scratch)
                 forget_kernels(self.packages / "toneengine")
                 remove(self.folder / READY)
             self._stamp.write_text("\n".join([fingerprint, *(path.name for path in self.packages.glob("*.dist-info"))]))
             with suppress(OSError):
                 self.uv.tidy_up()
 
-    @property
-    def _installing(self) -> list[str | Path]:
+    def _installing(self, scratch: Path, left_out: list[str]) -> list[str | Path]:
+        """uv's arguments, and the list of exclusions that they name."""
+        write_tree(scratch, {"left-out.txt": "\n".join(left_out).encode()})
+        lists = ["--requirements=wanted.txt", "--constraints=locked.txt"]
+        lists += ["--excludes=left-out.txt"] if left_out else []
         # pyamg has no wheel for Linux on ARM, where a compiler is often at hand.
         built = ["--no-binary=pyamg"] if sys.platform == "linux" and platform.machine() != "x86_64" else []
-        lists = ["--requirements=wanted.txt", "--constraints=locked.txt", "--excludes=left-out.txt"]
         strictly = ["--exact", "--require-hashes", "--only-binary=:all:", *built, "--reinstall-package=toneengine"]
         return ["pip", "install", "--python", self.program("python"), *lists, *strictly]
 
-    def _leave_out_what_has_no_wheel(self, scratch: Path) -> None:
+    def _without_wheels(self, scratch: Path) -> list[str]:
+        """The optional libraries that this computer must do without."""
         left_out: list[str] = []
-        while _UNRESOLVED in (words := self.uv.ask(*self._installing, "--dry-run", cwd=scratch).stderr):
+        while True:
+            words = self.uv.ask(*self._installing(scratch, left_out), "--dry-run", cwd=scratch).stderr
+            if _UNRESOLVED not in words:
+                return left_out
             library = next((name for name in OPTIONAL if name in words and name not in left_out), None)
             if library is None:
                 raise SetupError(
@@ -90,7 +96,6 @@ class Environment:
                 )
             print(f"Note: {OPTIONAL[library]} files will not be read, as {library} has no wheel for this computer.")
             left_out.append(library)
-            (scratch / "left-out.txt").write_text("\n".join(left_out))
 
     @property
     def _stamp(self) -> Path:

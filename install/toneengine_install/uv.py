@@ -27,7 +27,7 @@ class Uv:
         if done.returncode:
             print(done.stderr or "", end="", file=sys.stderr)
             raise SetupError(
-                "uv failed; its own words are above.",
+                "The installation did not finish; uv's messages say why.",
                 "check the network and the free disk space, close any editor that uses the engine, and try again",
             )
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .edit import TOOLS, Edit
+from .edit import TOOLS, Edit, gain_maps
 from .image.arrays import Pixels, Planes
 from .image.photo import Photo, check_photo
 from .image.strips import map_strips
@@ -28,7 +28,7 @@ def render(photo: Photo, edit: Edit) -> Photo:
     check_photo(photo)
     if not isinstance(edit, Edit):
         raise ToneEngineError(f"expected an Edit, not a {type(edit).__name__}; use Edit.load or Edit.from_json")
-    return Renderer(photo).render(edit)
+    return gain_maps.finished(Renderer(gain_maps.starting_point(photo, edit)).render(edit), edit)
 
 
 class Renderer:

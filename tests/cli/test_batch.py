@@ -7,10 +7,12 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 import toneengine as api
+from tests.files.samples import write_dng
 from toneengine.batch import workers
 from toneengine.batch.jobs import Job
 from toneengine.runtime import atomic
@@ -75,6 +77,14 @@ def test_two_photos_for_one_name_stop_everything(toneengine):
     assert "b.jpg and" in line
     assert "b.tif would both be written" in line
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(("flags", "results"), [("", ["b.jpg", "b.tif"]), ("--format jpg", ["b-DNG.jpg", "b.jpg"])])
+def test_a_raw_file_and_its_jpeg_both_get_results(toneengine, flags, results):
+    folder_of("b.jpg")
+    write_dng("in/b.DNG", np.full((64, 96), 0.25))
+    assert toneengine(f"apply in --edit empty.json -o out --jobs 1 {flags}").status == 0
+    assert sorted(path.name for path in Path("out").iterdir()) == results
 
 
 def test_a_photo_named_twice_is_done_once(toneengine):

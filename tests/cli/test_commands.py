@@ -62,11 +62,28 @@ def test_a_tone_mapped_photo_is_stored_for_ordinary_viewers(toneengine):
     assert tifffile.imread("out/wide.tif").dtype == np.uint16
 
 
-def test_an_expanded_jpeg_has_a_gain_map_and_its_loss_is_one_line(toneengine):
+def test_an_expanded_jpeg_keeps_its_gain_map_in_jpeg_and_elsewhere_its_loss_is_one_line(toneengine):
     assert toneengine("expand a.png -o out").status == 0
-    status, _, (line,) = toneengine("apply out/a.jpg --edit empty.json -o b.jpg")
+    assert toneengine("apply out/a.jpg --edit edit.json -o b.jpg").errors == []
+    assert api.read("b.jpg").gain_map
+    status, _, (line,) = toneengine("apply out/a.jpg --edit empty.json -o b.png")
     assert status == 0
-    assert "a.jpg: warning: the gain map is dropped" in line
+    assert "a.jpg: warning: not carried over to the PNG file: the gain map" in line
+    assert "own gain map is replaced" in toneengine("expand out/a.jpg --linear -o c.jpg").errors[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "idle"),
+    [
+        ("-o b.png --quality 50", "--quality"),
+        ("-o b.ora --depth 32", "--depth"),
+        ("-o b.jxl --quality 50 --layers", ""),
+    ],
+)
+def test_a_flag_that_does_nothing_for_a_format_says_so(toneengine, words, idle):
+    status, _, errors = toneengine(f"apply a.png --edit empty.json {words}")
+    assert status == 0
+    assert [line.split()[3] for line in errors if "does nothing" in line] == idle.split()
 
 
 def test_layers_go_beside_the_result_or_alone(toneengine):

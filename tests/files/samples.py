@@ -1,13 +1,17 @@
 """Files made for the tests, by other code than that under test wherever a library can write them."""
 
+import io
 import struct
 import zlib
 
 import numpy as np
 import OpenEXR
+import pillow_heif
 import tifffile
 from PIL import Image
 from skimage import data
+
+from toneengine.files.formats.boxes import Meta
 
 XMP = (
     b'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
@@ -88,3 +92,55 @@ def table_profile(model, channels, lightness):
     table = b"mft1\0\0\0\0" + bytes([channels, 3, 2, 0]) + identity + ramp * channels + corners.tobytes() + ramp * 3
     header = struct.pack(">I4xI12s12x4s88x", 144 + len(table), 0x02100000, b"scnr" + model + b"Lab ", b"acsp")
     return header + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+
+
+def box(kind, body):
+    return struct.pack(">I4s", 8 + len(body), kind) + body
+
+
+def heif(brands, items, references):
+    """Items from 1, which is the main picture. Each is a one-picture AVIF or HEIC file, or a kind and its data, and
+    may be followed by more properties. A reference is its kind, the item that it is from, and those that it is to.
+    """
+    entries, places, links, properties, data = b"", b"", b"", [], b""
+    for number, (source, *more) in enumerate(items, 1):
+        if isinstance(source, tuple):
+            (kind, payload), own = source, []
+        else:
+            meta = Meta(source)
+            kind, payload = meta.kinds[meta.primary] + b"\0", meta.data(meta.primary)
+            own = [bytes(each) for each in meta.properties_of(meta.primary) if each.kind != b"colr"]
+        entries += box(b"infe", struct.pack(">B2xBH2x", 2, number > 1, number) + kind)  # all but the first are hidden
+        places += struct.pack(">HH2xHII", number, 1, 1, len(data), len(payload))  # in the idat box
+        indices = [len(properties) + i + 1 + 128 * (each[4:8] != b"colr") for i, each in enumerate(own + more)]
+        links += struct.pack(">HB", number, len(indices)) + bytes(indices)
+        properties, data = properties + own + more, data + payload
+    tied = b"".join(box(kind, struct.pack(f">{len(to) + 2}H", of, len(to), *to)) for kind, of, *to in references)
+    parts = {
+        b"hdlr": bytes(8) + b"pict" + bytes(13),
+        b"pitm": struct.pack(">4xH", 1),
+        b"iloc": struct.pack(">B3xBxH", 1, 0x44, len(items)) + places,
+        b"iinf": struct.pack(">4xH", len(items)) + entries,
+        b"iref": bytes(4) + tied,
+        b"iprp": box(b"ipco", b"".join(properties)) + box(b"ipma", struct.pack(">4xI", len(items)) + links),
+        b"idat": data,
+    }
+    listed = b"".join(box(*part) for part in parts.items())
+    return box(b"ftyp", brands[:4] + bytes(4) + brands + b"mif1miaf") + box(b"meta", bytes(4) + listed)
+
+
+def heic(levels):
+    buffer = io.BytesIO()
+    pillow_heif.from_pillow(Image.fromarray(levels)).save(buffer, quality=95, enc_params={"preset": "ultrafast"})
+    return buffer.getvalue()
+
+
+def jpeg(levels, **options):
+    buffer = io.BytesIO()
+    Image.fromarray(levels).save(buffer, "JPEG", quality=98, **options)
+    return buffer.getvalue()
+
+
+def packet(attributes, contents=""):
+    description = f"<rdf:Description {attributes}>{contents}</rdf:Description>"
+    return XMP[: XMP.index(b"<rdf:Description")] + description.encode() + b"</rdf:RDF></x:xmpmeta>"

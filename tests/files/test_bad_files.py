@@ -13,7 +13,7 @@ from toneengine import files
 from toneengine.files.openraster import write_layers
 from toneengine.runtime.errors import ToneEngineError
 
-ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif", ".dng"]
+ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif", ".jxl", ".dng"]
 
 
 def sound(path):
@@ -63,8 +63,8 @@ def test_a_tiff_with_fewer_strips_than_its_height_needs_is_refused_not_padded(tm
 
 
 def test_a_format_that_is_not_read_is_named(tmp_path):
-    (tmp_path / "a").write_bytes(imagecodecs.jpegxl_encode(samples.cat()))
-    assert "JPEG XL" in refusal(tmp_path / "a")
+    (tmp_path / "a").write_bytes(imagecodecs.jpeg2k_encode(samples.cat()))
+    assert "JPEG 2000" in refusal(tmp_path / "a")
     write_layers(tmp_path / "a", scenes.noise(), scenes.noise(), [])
     assert "OpenRaster" in refusal(tmp_path / "a")
 

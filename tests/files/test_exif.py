@@ -65,7 +65,8 @@ def test_the_shots_settings_in_a_first_directory_move_to_where_readers_look(tmp_
 def test_a_note_too_large_for_jpeg_goes_and_the_rest_stays(tmp_path):
     exif = samples.camera_exif()
     exif[34665][37500] = bytes(100_000)
-    files.write(tmp_path / "a.jpg", with_exif(exif.tobytes()[6:]))
+    with pytest.warns(files.ToneEngineWarning, match="maker's note is dropped"):
+        files.write(tmp_path / "a.jpg", with_exif(exif.tobytes()[6:]))
     with Image.open(tmp_path / "a.jpg") as result:
         assert result.getexif().get_ifd(34665).keys() == exif[34665].keys() - {37500}
 

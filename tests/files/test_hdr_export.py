@@ -34,7 +34,7 @@ def errors(luminance, hdr):
 
 
 @pytest.mark.parametrize(
-    ("ending", "error"), [("exr", 1e-3), ("hdr", 5e-3), ("tif", 1e-6), ("png", 1e-3), ("avif", 0.03)]
+    ("ending", "error"), [("exr", 1e-3), ("hdr", 5e-3), ("tif", 1e-6), ("png", 1e-3), ("avif", 0.03), ("jxl", 0.03)]
 )
 def test_the_light_comes_back_from_each_format(tmp_path, pair, ending, error):
     exported(tmp_path / f"out.{ending}", *pair)

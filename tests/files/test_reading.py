@@ -79,18 +79,6 @@ def test_a_progressive_jpeg_equals_a_plain_one(path, tmp_path):
     assert np.array_equal(files.read(path).pixels, files.read(tmp_path / "plain.jpg").pixels)
 
 
-def test_a_gain_map_is_dropped_with_a_warning_and_not_claimed_afterwards(path, tmp_path):
-    path.write_bytes(
-        imagecodecs.ultrahdr_encode(np.dstack([light(cat()[:64, :64]) * 4, np.ones((64, 64))]).astype("f2"))
-    )
-    claim = b'<rdf:Description xmlns:hdrgm="http://ns.adobe.com/hdr-gain-map/1.0/" hdrgm:Version="1.0" kept="yes"/>'
-    path.write_bytes(samples.with_segments(path.read_bytes(), (0xE1, b"http://ns.adobe.com/xap/1.0/\0" + claim)))
-    with pytest.warns(ToneEngineWarning, match="gain map"):
-        photo = files.read(path)
-    assert photo.pixels.shape == (64, 64, 3)
-    assert b'<rdf:Description kept="yes"/>' in files.encode(photo, ".jpg")
-
-
 @pytest.mark.parametrize(
     ("mode", "kind"), [("P", "PNG"), ("P", "TIFF"), ("P", "GIF"), ("1", "PNG"), ("1", "TIFF"), ("RGB", "BMP")]
 )

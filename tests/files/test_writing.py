@@ -25,7 +25,8 @@ from toneengine.image.photo import Photo
 from toneengine.runtime.errors import ToneEngineError
 
 pytestmark = pytest.mark.filterwarnings("error")
-ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif"]
+WITHOUT_IPTC = pytest.mark.filterwarnings("ignore:not carried over to the (WebP|AVIF) file. the IPTC data$")
+ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif", ".jxl"]
 
 
 def rewritten(path, ending=None):
@@ -131,6 +132,7 @@ def camera_jpeg(tmp_path):
     return tmp_path / "a.jpg"
 
 
+@WITHOUT_IPTC
 @pytest.mark.parametrize("ending", [".jpg", ".png", ".tif", ".webp", ".avif"])
 def test_metadata_is_kept_and_the_photo_is_turned_once(camera_jpeg, ending):
     with Image.open(rewritten(camera_jpeg, ending)) as result, Image.open(camera_jpeg) as original:
@@ -150,6 +152,7 @@ def test_metadata_survives_a_journey_through_every_format_that_holds_it_all(came
         assert "Zoë".encode() in result.info["xmp"]
 
 
+@WITHOUT_IPTC
 def test_a_deep_avif_keeps_alpha_profile_and_metadata(camera_jpeg):
     photo = replace(files.read(camera_jpeg), alpha=np.full((113, 75), 0.5, np.float32))
     files.write(camera_jpeg.with_suffix(".avif"), photo, depth=12)

@@ -4,6 +4,7 @@ import glob
 import os
 import sys
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,9 +40,10 @@ def plan(inputs: Sequence[str], out: str, naming: Naming) -> list[Job]:
     inputs = [name for pattern in inputs for name in _matches(pattern)]
     to_file = _is_file(inputs, out, naming)
     jobs: dict[str, Job] = {}
-    for job in _sources(inputs):
-        if not job.fault:
-            name = job.source.stem + (naming.chosen or naming.default(job.source))
+    sources = list(_sources(inputs))
+    names = _names([job.source for job in sources if not job.fault], naming)
+    for job in sources:
+        if name := names.get(job.source):
             job = _job(job.source, Path(out) if to_file else Path(out, name), naming)
         jobs.setdefault(os.path.normpath(job.source.absolute()), job)  # a photo that is named twice is done once
     _refuse_clashes(jobs.values())
@@ -62,6 +64,21 @@ def like_the_source(source: Path) -> str:
     if ending in formats.WRITTEN:
         return source.suffix
     return ".tif" if ending in formats.RAW.endings else ".jpg" if ending in formats.HEIC.endings else ".png"
+
+
+def _names(photos: Sequence[Path], naming: Naming) -> dict[Path, str]:
+    """A camera saves a RAW or HEIC file and a JPEG under one name. The first's result keeps its ending if need be."""
+    endings = {photo: naming.chosen or naming.default(photo) for photo in photos}
+
+    def key(photo: Path) -> tuple[Path, str, str]:
+        return photo.parent, photo.stem.casefold(), endings[photo].lower()
+
+    counts = Counter(map(key, endings))
+
+    def mark(photo: Path) -> str:
+        return f"-{photo.suffix[1:]}" if counts[key(photo)] > 1 and photo.suffix.lower() not in formats.WRITTEN else ""
+
+    return {photo: photo.stem + mark(photo) + ending for photo, ending in endings.items()}
 
 
 def _job(source: Path, result: Path, naming: Naming) -> Job:

@@ -1,18 +1,17 @@
 """What the commands do to one photo: render an Edit, or make a mask."""
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from .. import files
-from ..edit import Edit
+from ..edit import Edit, gain_maps
 from ..files import formats, openraster
 from ..files.encoding import is_brighter_than_white, tone_mapped
 from ..files.hdr_export import HDR_ENDINGS, write_hdr
 from ..files.masks import Marks, write_mask
-from ..files.notices import GAIN_MAP_DROPPED, warn
+from ..files.notices import warn
 from ..image.arrays import Plane
 from ..image.photo import Photo
 from ..renderer import Renderer
@@ -25,15 +24,17 @@ _FAINTEST_MASK = 0.5 / 255
 
 
 @dataclass(frozen=True)
-class Rendering:
+class RenderTask:
     edit: Edit
     overwrite: bool
     depth: int | None = None
     quality: int | None = None
 
     def __call__(self, job: Job) -> dict[str, object]:
-        renderer = Renderer(files.read(job.source))
+        original = files.read(job.source)
+        renderer = Renderer(gain_maps.starting_point(original, self.edit))
         _warn_of_hdr(renderer.photo, self.edit)
+        self._warn_of_idle_flags(job)
         result = _rendered(renderer, self.edit)
         for _, tool, settings in renderer.in_use(self.edit):
             for text in tool.warnings(settings):
@@ -43,8 +44,8 @@ class Rendering:
         plain = [path for path in job.outputs if path.suffix.lower() != openraster.ENDING and not self.edit.expansion]
         for output in job.outputs:
             if output not in plain:
-                self._write_with_original(output, result, renderer)
-        del renderer  # the encoder can use the original's memory
+                self._write_with_original(output, original, result, renderer)
+        del original, renderer  # the encoder can use the original's memory
         for output in plain:
             files.write(output, result, overwrite=self.overwrite, depth=self.depth, quality=self.quality)
         return details
@@ -60,7 +61,14 @@ class Rendering:
             return ".png"  # the result is meant for ordinary viewers
         return like_the_source(source)
 
-    def _write_with_original(self, output: Path, result: Photo, renderer: Renderer) -> None:
+    def _warn_of_idle_flags(self, job: Job) -> None:
+        targets = [formats.WRITTEN.get(output.suffix.lower()) for output in job.outputs]
+        if self.quality and not any(target and target.lossy for target in targets):
+            warn(f"--quality does nothing for {job.outputs[0].suffix} files; it is for JPEG, WebP, AVIF and JPEG XL")
+        if self.depth not in (None, *openraster.DEPTHS) and None in targets:
+            warn(f"--depth {self.depth} does nothing for OpenRaster, whose layers have 8 or 16 bits")
+
+    def _write_with_original(self, output: Path, original: Photo, result: Photo, renderer: Renderer) -> None:
         """Layers and HDR files hold more than the result."""
 
         def ordinary() -> Photo:
@@ -73,11 +81,13 @@ class Rendering:
         if self.edit.expansion:
             warn("OpenRaster cannot hold HDR: its result is the photo before the expansion")
         masks = zip((region.name for region in self.edit.regions), renderer.masks(self.edit), strict=True)
-        openraster.write_layers(output, renderer.photo, ordinary(), masks, overwrite=self.overwrite, depth=self.depth)
+        openraster.write_layers(output, original, ordinary(), masks, overwrite=self.overwrite, depth=self.depth)
 
 
 def _warn_of_hdr(photo: Photo, edit: Edit) -> None:
     """Exposure correction and expansion are for ordinary photos."""
+    if gain_maps.is_map_replaced(photo, edit):
+        warn("the photo's own gain map is replaced; only a version 2 expansion with the automatic curve starts from it")
     if edit.tonemap or not is_brighter_than_white(photo):
         return
     if edit.auto:
@@ -96,7 +106,7 @@ def _details(renderer: Renderer, edit: Edit) -> dict[str, object]:
 
 
 def _rendered(renderer: Renderer, edit: Edit) -> Photo:
-    result = renderer.render(edit)
+    result = gain_maps.finished(renderer.render(edit), edit)
     return tone_mapped(result) if edit.tonemap else result
 
 
@@ -129,16 +139,14 @@ class ScribblesMask:
 
 
 @dataclass(frozen=True)
-class Masking:
+class MaskTask:
     find: RegionsMask | ScribblesMask
     invert: bool
     overwrite: bool
     depth: int | None = None
 
     def __call__(self, job: Job) -> dict[str, object]:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", GAIN_MAP_DROPPED)  # a mask would not carry it anyway
-            photo = files.read(job.source)
+        photo = files.read(job.source)
         mask = self.find(photo)
         found = bool(mask.max() >= _FAINTEST_MASK)
         if not found:

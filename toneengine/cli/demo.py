@@ -11,8 +11,8 @@ from skimage import data
 
 from .. import files
 from ..edit import LATEST, Edit
-from ..files.encoding import quantised
 from ..files.icc import SRGB
+from ..files.stored import quantised
 from ..image.arrays import Picture, Planes
 from ..image.photo import Photo
 from ..image.tile import Tile

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..batch import jobs
 from ..batch.jobs import Naming
 from ..batch.outcome import Task
-from ..batch.tasks import Masking, RegionsMask, Rendering, ScribblesMask
+from ..batch.tasks import MaskTask, RegionsMask, RenderTask, ScribblesMask
 from ..edit import LATEST, Edit
 from ..files import formats
 from ..files.masks import read_scribbles
@@ -33,7 +33,7 @@ def describe(command: str, parser: ArgumentParser) -> None:
     if command != "expand":
         output.add_argument("--depth", type=int, choices=(8, 10, 12, 16, 32), help="bits a sample, if not the usual")
     if command not in ("expand", "mask"):
-        output.add_argument("--quality", type=within(int, 1, 100), metavar="1-100", help="of JPEG, WebP and AVIF")
+        output.add_argument("--quality", type=within(int, 1, 100), metavar="1-100", help="of JPEG, WebP, AVIF, JXL")
         output.add_argument("--layers", action="store_true", help="also write NAME.ora: original, result and masks")
     parser.set_defaults(depth=None, quality=None, layers=False)
 
@@ -73,7 +73,7 @@ def _expand(parser: ArgumentParser) -> None:
 
 def _mask(parser: ArgumentParser) -> None:
     def run(options: Namespace) -> int:
-        task = Masking(_what_to_find(options), options.invert, options.overwrite, options.depth)
+        task = MaskTask(_what_to_find(options), options.invert, options.overwrite, options.depth)
         return _run(
             task, Naming(tuple(formats.WRITTEN), lambda _: ".png", options.format, depth=options.depth), options
         )
@@ -115,7 +115,7 @@ def _what_to_find(options: Namespace) -> RegionsMask | ScribblesMask:
 def _render(edit: Edit, options: Namespace) -> int:
     if edit.expansion and (options.depth or options.quality):
         raise ToneEngineError("--depth and --quality do not apply to HDR results, where the ending settles both")
-    task = Rendering(edit, options.overwrite, options.depth, options.quality)
+    task = RenderTask(edit, options.overwrite, options.depth, options.quality)
     return _run(task, task.naming(options.format, layers=options.layers), options)
 
 

@@ -1,15 +1,19 @@
 """From a file's samples to a Photo: upright, linear, with straight alpha."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..image import colour
-from ..image.arrays import Floats, Pixels, Plane
+from ..image.arrays import Pixels, Plane
 from ..image.photo import Photo
 from ..runtime.errors import ToneEngineError
+from . import code_points, premultiplied, xmp
 from .exif import says_adobe_rgb
-from .icc import SRGB, Profile, TableProfileError
+from .icc import SRGB, Profile, TableProfileError, code_points_in
 from .notices import warn
-from .stored import Origin, Samples, Stored, strips, with_channels
+from .orientation import Turn
+from .stored import Origin, Samples, Stored, strips, unit_floats, with_channels
 from .transfer import Parametric
 
 _RELATIVE_COLORIMETRIC, _BLACK_POINT_COMPENSATION = 1, 0x2000  # Little CMS's intent and flag; the editors' default
@@ -22,49 +26,43 @@ def to_photo(stored: Stored, format_name: str) -> Photo:
     has_alpha, grey = alpha is not None, encoded.shape[2] == 1
     if alpha is not None and (alpha == 1).all():
         alpha = None
+    turn, glow, (height, width) = Turn(stored.orientation), None, encoded.shape[:2]
     if alpha is not None and stored.premultiplied:
-        encoded = _straight(unit_floats(encoded), alpha)
+        encoded = unit_floats(encoded)
+        glow = premultiplied.straightened(encoded, alpha)
     pixels, profile = _linear(encoded, stored)
     origin = Origin(
         format_name,
         stored.depth,
         None if stored.scene_light else profile,
-        stored.metadata,
+        stored.metadata.turned(turn, turn.pair(width, height)),
         grey=grey,
         has_alpha=has_alpha,
         premultiplied=stored.premultiplied,
+        glow=glow,
+        size=(width, height),
+        lost=stored.lost,
+        native=stored.native,
         extras=stored.extras,
     )
     if pixels.shape[2] == 1:
         pixels = np.repeat(pixels, 3, axis=2)
-    return Photo(pixels, alpha=alpha, space=profile.space, scene_referred=stored.from_sensor, origin=origin)
+    return Photo(
+        pixels,
+        alpha=alpha,
+        space=profile.space,
+        scene_referred=stored.from_sensor,
+        wraps_around=stored.wraps_around or xmp.is_full_panorama(stored.metadata.xmp),
+        gain_map=stored.gain_map and replace(stored.gain_map, levels=turn.samples(stored.gain_map.levels)),
+        origin=origin,
+    )
 
 
 def separate(stored: Stored) -> tuple[Samples, Plane | None]:
     """The colour samples and the alpha, both upright."""
-    samples = upright(with_channels(stored.samples), stored.orientation)
+    samples = Turn(stored.orientation).samples(with_channels(stored.samples))
     colours = 4 if stored.cmyk else 3 if samples.shape[2] >= 3 else 1
     return samples[..., :colours], unit_floats(samples[..., colours]) if samples.shape[2] > colours else None
-
-
-def upright(samples: Samples, orientation: int) -> Samples:
-    """A view of the samples as EXIF's orientation, 1 to 8, says that they are to be shown."""
-    if orientation in (5, 6, 7, 8):
-        samples = samples.swapaxes(0, 1)
-    return samples[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
-
-
-def unit_floats(samples: Samples) -> Floats:
-    floats = samples.astype(np.float32)
-    if samples.dtype.kind != "f":
-        floats /= np.iinfo(samples.dtype).max
-    return floats
-
-
-def _straight(premultiplied: Floats, alpha: Plane) -> Floats:
-    """Light that a fully transparent pixel gives off is kept as it is."""
-    with np.errstate(all="ignore"):
-        return np.divide(premultiplied, alpha[..., None], out=premultiplied, where=alpha[..., None] > 0)
 
 
 def _linear(encoded: Samples, stored: Stored) -> tuple[Pixels, Profile]:
@@ -89,7 +87,9 @@ def _assumed(stored: Stored) -> Profile:
 
 
 def _by_embedded_profile(encoded: Samples, icc: bytes) -> tuple[Pixels, Profile]:
-    channels = encoded.shape[2]
+    channels, numbers = encoded.shape[2], code_points_in(icc)
+    if numbers and channels == 3 and (profile := code_points.profile_of(*numbers)).is_hdr:
+        return profile.decode(encoded), profile
     try:
         profile = Profile.parse(icc)
     except TableProfileError:

@@ -1,16 +1,20 @@
 """From a Photo to the samples of a file: as like its origin as the format allows, with a warning for what is lost."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..image.arrays import Floats, Pixels
+from ..image.arrays import Pixels
 from ..image.photo import Photo, finite
 from ..runtime.errors import ToneEngineError
+from . import formats
 from .formats import Format
 from .icc import SRGB, Profile
-from .notices import warn
-from .stored import BYTE, FLOAT, HALF, WORD, Depth, Origin, Samples, Stored, strips
+from .metadata import BLOCKS
+from .notices import report_losses, warn
+from .premultiplied import Glow, as_surface
+from .stored import BYTE, FLOAT, HALF, WORD, Depth, Origin, Stored, quantised, strips
 
 _LARGEST_HALF = float(np.finfo(np.float16).max)
 _CLIPPED_ABOVE, _CLIPPED_SHARE = 1.1, 0.001  # less than this much over white, or in fewer pixels, is not worth a word
@@ -21,24 +25,28 @@ def from_photo(photo: Photo, target: Format, *, bits: int | None = None, quality
     depth = _depth(photo, origin, target, bits)
     grey = origin.grey and target.grey and _is_neutral(photo.pixels)
     profile = _profile(photo, origin, target, depth, grey=grey)
-    same_format = origin.format == target.name
-    premultiplied = target.premultiplied or (origin.premultiplied and same_format)
+    same_format, glow = origin.format == target.name, _glow(photo)
+    wants_premultiplied = origin.premultiplied if same_format else glow is not None and profile.is_linear
+    premultiplied = target.premultiplied or (target is formats.TIFF and wants_premultiplied)
     keeps_alpha = target.alpha and (photo.alpha is not None or origin.has_alpha)
-    _warn_of_losses(photo, target, clips=not depth.floating and not profile.is_hdr)
+    _warn_of_losses(photo, target, clips=not depth.floating and not profile.is_hdr, premultiplied=premultiplied)
 
     samples = np.empty((photo.height, photo.width, (1 if grey else 3) + keeps_alpha), depth.dtype)
     for rows in strips(samples):
-        alpha = np.float32(1) if photo.alpha is None else photo.alpha[rows, :, None]
+        alpha = np.ones((), np.float32) if photo.alpha is None else photo.alpha[rows, :, None]
+        weight = alpha if glow is None else np.where(glow[rows, :, None], np.float32(1), alpha)  # to premultiply by
         linear = photo.pixels[rows] if depth.floating else finite(photo.pixels[rows])
         with np.errstate(all="ignore"):  # NaN and infinity pass into float files
             if photo.alpha is not None and not keeps_alpha:
-                linear = finite(linear) * alpha + (1 - alpha)
+                linear = finite(linear) * weight + (1 - alpha)
+            elif glow is not None and not premultiplied:
+                linear, alpha = as_surface(linear, alpha, glow[rows, :, None])
             encoded = profile.encode(linear[..., 1:2] if grey else photo.space.convert(linear, profile.space))
             if premultiplied and keeps_alpha:
-                encoded = encoded * (np.where(alpha > 0, alpha, 1) if origin.premultiplied else alpha)
+                encoded = encoded * weight
         samples[rows, :, : encoded.shape[2]] = quantised(encoded, depth.dtype)
         if keeps_alpha:
-            samples[rows, :, -1:] = quantised(np.asarray(alpha), depth.dtype)
+            samples[rows, :, -1:] = quantised(alpha, depth.dtype)
 
     return Stored(
         samples,
@@ -47,8 +55,22 @@ def from_photo(photo: Photo, target: Format, *, bits: int | None = None, quality
         origin.metadata.describing(photo.width, photo.height),
         premultiplied=premultiplied,
         bits=depth.bits,
+        gain_map=photo.gain_map if _keeps_gain_map(photo, target) else None,
         extras=origin.extras if same_format else {},
         quality=quality,
+    )
+
+
+def parts_lost(photo: Photo, target: Format) -> Iterator[str]:
+    """Names for whatever the photo's file held, and one of this format will not."""
+    origin = origin_of(photo)
+    if photo.gain_map and not _keeps_gain_map(photo, target):
+        yield "the gain map, and so the highlights on an HDR screen"
+    yield from origin.lost
+    if origin.format != target.name:
+        yield from origin.native
+    yield from (
+        name for block, name in BLOCKS.items() if getattr(origin.metadata, block) and block not in target.blocks
     )
 
 
@@ -72,21 +94,14 @@ def would_clip(photo: Photo) -> bool:
     return bool((photo.pixels[::4, ::4] > _CLIPPED_ABOVE).mean() > _CLIPPED_SHARE)
 
 
-def quantised(encoded: Floats, dtype: np.dtype[np.generic]) -> Samples:
-    """Values with 1 for white, as samples. Integers are rounded and clipped."""
-    if dtype.kind == "f":
-        return encoded
-    white = 256**dtype.itemsize - 1
-    return np.fmin(np.fmax(encoded * np.float32(white) + np.float32(0.5), 0), white).astype(dtype)
-
-
 def _depth(photo: Photo, origin: Origin, target: Format, bits: int | None) -> Depth:
     """The depth asked for; or the origin's, or the least that holds it, or the most that there is."""
     if bits is not None:
         if target.depth_of(bits) == HALF and _overflows_half(photo.pixels):
             raise ToneEngineError(f"16-bit floats end at {_LARGEST_HALF:.0f}, and the photo is brighter; use 32 bits")
         return target.depth_of(bits)
-    needed = FLOAT if origin.profile and origin.profile.is_hdr and FLOAT in target.depths else origin.depth
+    loses_curve = origin.profile and origin.profile.is_hdr and not target.code_points
+    needed = FLOAT if loses_curve and FLOAT in target.depths else origin.depth
     enough = (depth for depth in target.depths if _holds(depth, needed))
     depth = next(enough, target.depths[-1])
     return FLOAT if depth == HALF and _overflows_half(photo.pixels) else depth
@@ -110,7 +125,7 @@ def _is_neutral(pixels: Pixels) -> bool:
 
 def _profile(photo: Photo, origin: Origin, target: Format, depth: Depth, *, grey: bool) -> Profile:
     """The photo's own profile wherever that suits the samples, and otherwise the nearest that does."""
-    if origin.profile and origin.profile.is_hdr and target.code_points and depth != BYTE:
+    if origin.profile and origin.profile.is_hdr and target.code_points and depth != BYTE and not depth.floating:
         return origin.profile  # in whatever primaries: only some have a code point
     own = origin.profile if origin.profile and origin.profile.space == photo.space else None
     if own and not own.is_hdr and _suits(own, origin, target, depth):
@@ -132,8 +147,23 @@ def _suits(profile: Profile, origin: Origin, target: Format, depth: Depth) -> bo
     return not nearly_linear or _holds(depth, origin.depth)
 
 
-def _warn_of_losses(photo: Photo, target: Format, *, clips: bool) -> None:
+def _is_as_large_as_it_was(photo: Photo) -> bool:
+    return origin_of(photo).size in (None, (photo.width, photo.height))
+
+
+def _keeps_gain_map(photo: Photo, target: Format) -> bool:
+    return target is formats.JPEG and _is_as_large_as_it_was(photo)
+
+
+def _glow(photo: Photo) -> Glow | None:
+    return origin_of(photo).glow if photo.alpha is not None and _is_as_large_as_it_was(photo) else None
+
+
+def _warn_of_losses(photo: Photo, target: Format, *, clips: bool, premultiplied: bool) -> None:
     if photo.alpha is not None and not target.alpha and (photo.alpha < 1).any():
         warn(f"{target.name} has no transparency: the photo is laid on white")
-    if clips and is_brighter_than_white(photo):
+    elif _glow(photo) is not None and not premultiplied:
+        warn(f"this {target.name} file cannot hold light with little or no alpha, so alpha is raised there to show it")
+    if clips and (is_brighter_than_white(photo) or (photo.scene_referred and would_clip(photo))):
         warn("light above white is clipped: tone map the photo, or write EXR, Radiance or float TIFF")
+    report_losses(parts_lost(photo, target), target.name)

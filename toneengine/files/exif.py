@@ -9,19 +9,23 @@ import struct
 from contextlib import suppress
 from typing import BinaryIO, Literal, NamedTuple
 
+from .orientation import Turn
+
 PREFIX = b"Exif\0\0"  # in front of a block, in JPEG
 HEADER_BYTES = 8
 CAMERA, GPS, _INTEROPERABILITY = 34665, 34853, 40965  # pointers to further directories
 
 _ORIENTATION, _THUMBNAIL_START, _THUMBNAIL_BYTES, _MAKER_NOTE = 274, 513, 514, 37500
 _COLOUR_SPACE, _UNCALIBRATED, _INDEX = 40961, 0xFFFF, 1
+_SUBJECTS = (37396, 41492)  # a centre in stored pixels, then perhaps a diameter, or a width and a height
 _WIDTHS, _HEIGHTS = (256, 40962), (257, 40963)
 # What a first directory says of the photograph rather than of its storage: document name, description, make, model,
 # page name, software, date, artist, computer, rating (twice) and copyright; then Windows' title, keywords and the like.
-_DESCRIPTIVE = {269, 270, 271, 272, 285, 305, 306, 315, 316, 18246, 18249, 33432, *range(40091, 40096)}
+DESCRIPTIVE = {269, 270, 271, 272, 285, 305, 306, 315, 316, 18246, 18249, 33432, *range(40091, 40096)}
 # Exposure time, aperture, ISO, date, focal length and so on, which RAW files after TIFF/EP keep there too.
-_OF_THE_SHOT = {33434, 33437, 34850, 34855, 36867, *range(37377, 37387)}
-_LONG = 4
+OF_THE_SHOT = {33434, 33437, 34850, 34855, 36867, *range(37377, 37387)}
+_SHORT, _LONG = 3, 4
+_FRACTIONS = {5: "II", 10: "ii"}
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 18: 8}
 _WHOLE_NUMBERS = {3: "H", 4: "I", 13: "I", 16: "Q", 18: "Q"}  # struct's letters for those types
 _MOST_ENTRIES = 4096  # in a directory; libtiff's limit
@@ -53,7 +57,7 @@ class Structure:
         self.first, self.second_link = self.linked_at(struct.calcsize(self._offset))
 
     def descriptive(self) -> Directory:
-        return {tag: entry for tag, entry in self.first.items() if tag in _DESCRIPTIVE and any(self.value(entry))}
+        return {tag: entry for tag, entry in self.first.items() if tag in DESCRIPTIVE and any(self.value(entry))}
 
     def below(self, directory: Directory, pointer: int) -> Directory:
         return self._directory(self.number(directory.get(pointer)))[0]
@@ -70,6 +74,13 @@ class Structure:
         if entry is None or entry.length != 1 or entry.kind not in _WHOLE_NUMBERS:
             return 0
         return self._number(_WHOLE_NUMBERS[entry.kind], entry.place)
+
+    def fraction(self, entry: Entry | None) -> float:
+        """0 unless the entry is one fraction."""
+        if entry is None or entry.length != 1 or entry.kind not in _FRACTIONS:
+            return 0
+        numerator, denominator = struct.unpack(self.order + _FRACTIONS[entry.kind], self.value(entry))
+        return numerator / denominator if denominator else 0
 
     def _directory(self, start: int) -> tuple[Directory, int]:
         layout, slot = struct.Struct(f"{self.order}HH{self._offset}{self._offset}"), struct.calcsize(self._offset)
@@ -112,6 +123,24 @@ def says_adobe_rgb(block: bytes) -> bool:
     return is_option_file and structure.number(camera.get(_COLOUR_SPACE)) == _UNCALIBRATED
 
 
+def maker_note(block: bytes) -> bytes:
+    structure = Structure(block)
+    entry = structure.below(structure.first, CAMERA).get(_MAKER_NOTE)
+    return structure.value(entry) if entry else b""
+
+
+def turned(block: bytes, turn: Turn, size: tuple[int, int]) -> bytes:
+    """The block with the subject where it is once a stored picture of this size is upright."""
+    structure, patched = Structure(block), bytearray(block)
+    for tag, entry in structure.below(structure.first, CAMERA).items():
+        if tag in _SUBJECTS and entry.kind == _SHORT and 2 <= entry.length <= 4:
+            layout = f"{structure.order}{entry.length}H"
+            x, y, *extent = struct.unpack(layout, structure.value(entry))
+            numbers = *turn.point(x, y, size), *(turn.pair(*extent) if len(extent) == 2 else extent)
+            struct.pack_into(layout, patched, entry.place, *(min(max(int(n), 0), 0xFFFF) for n in numbers))
+    return bytes(patched)
+
+
 def describing(block: bytes, width: int, height: int) -> bytes:
     """The block for an upright, edited picture of this size. It is patched in place, so that no offset changes."""
     structure, patched = Structure(block), bytearray(block)
@@ -131,7 +160,7 @@ def describing(block: bytes, width: int, height: int) -> bytes:
 def rebuilt(source: bytes | BinaryIO, *, maker_note: bool = True) -> bytes:
     """A sound block of all that a block or a TIFF file says of the photograph, and nothing of how that is stored."""
     structure = Structure(source)
-    camera = {tag: entry for tag, entry in structure.first.items() if tag in _OF_THE_SHOT}
+    camera = {tag: entry for tag, entry in structure.first.items() if tag in OF_THE_SHOT}
     camera |= structure.below(structure.first, CAMERA)
     if not maker_note:
         camera.pop(_MAKER_NOTE, None)

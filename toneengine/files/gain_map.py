@@ -1,135 +1,132 @@
-"""Ultra HDR: an ordinary JPEG, then another that says how much brighter each pixel is on an HDR screen.
+"""The three ways in which files say what a gain map's levels mean.
 
-The two are tied together twice, so that old and new readers find the map: by XMP (Android's Ultra HDR 1.0, after
-Adobe's gain map) and by ISO 21496-1. An index of CIPA DC-007 (Multi-Picture Format) says where the second begins.
+ISO 21496-1 is a block of fractions. Android's Ultra HDR 1.0 has the same numbers in XMP, after Adobe's gain map.
+Apple's older map is linear in light, and its headroom is in XMP or in the maker's note.
 """
 
 import math
 import struct
-from dataclasses import dataclass, replace
 
-import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..image import colour
-from ..image.photo import Photo, finite
-from .encoding import is_brighter_than_white, origin_of, would_clip
-from .formats import pillow
-from .formats.segments import APP1, APP2, MOST_BYTES, XMP, end_of_headers, segment
-from .icc import Profile
-from .metadata import XMP_PACKET
-from .notices import warn
-from .photos import encode
-from .stored import BYTE, strips
+from ..image.colour import ColourSpace
+from ..image.gain_map import GainMap
+from . import exif, xmp
+from .stored import Samples, quantised, unit_floats, with_channels
+from .transfer import REC709_CURVE
 
-_SPACES = (colour.SRGB, colour.DISPLAY_P3, colour.REC2020)  # the only ones that readers of gain maps know
-_WIDE = colour.DISPLAY_P3  # for photos in any other: 8 bits are too few for Rec. 2020
-_OFFSET = 1 / 64  # added to both pictures so that black has a ratio; the specification's default
-_LEAST_RANGE = 1 / 64  # stops: readers divide by the map's range and by the headroom
-_MAP_QUALITY = 95
+ISO_VERSIONS = bytes(4)  # the least version to read the block, and the writer's
+ADOBE = "http://ns.adobe.com/hdr-gain-map/1.0/"
+OFFSET = 1 / 64  # the specification's default
+UNREADABLE = "a gain map that is damaged, or leads from HDR to an ordinary picture"
 
-_ISO = b"urn:iso:std:iso:ts:21496:-1\0" + struct.pack(">HH", 0, 0)  # the least version to read it, and the writer's
-_IN_BASE_PRIMARIES = 0x40
+_IN_COLOUR, _IN_BASE_PRIMARIES = 0x80, 0x40  # ISO's flags
+_ONE_DENOMINATOR, _BACKWARDS = 0x08, 0x04  # those of its drafts, which libultrahdr has written
 _DENOMINATOR = 1 << 20
+_MOST_STOPS = 32
+_XMP_CHANNELS = {"GainMapMin": 0, "GainMapMax": math.nan, "Gamma": 1, "OffsetSDR": OFFSET, "OffsetHDR": OFFSET}
 
-_DESCRIPTION = (
-    '<rdf:Description rdf:about="" xmlns:hdrgm="http://ns.adobe.com/hdr-gain-map/1.0/" hdrgm:Version="1.0" {}>'
-    "{}</rdf:Description>"
-)
-_CONTAINER_NAMES = (
-    'xmlns:Container="http://ns.google.com/photos/1.0/container/" '
-    'xmlns:Item="http://ns.google.com/photos/1.0/container/item/"'
-)
-_ITEM = '<rdf:li rdf:parseType="Resource"><Container:Item Item:Mime="image/jpeg" {}/></rdf:li>'
+_APPLE = "http://ns.apple.com/HDRGainMap/1.0/"
+_APPLE_NOTE = b"Apple iOS\0"
+_APPLE_HEADROOM, _APPLE_GAIN = 33, 48  # tags of the maker's note
+
+# Each of the readers raises ValueError or struct.error for numbers that cannot be used.
 
 
-@dataclass(frozen=True)
-class _Range:
-    """In stops."""
-
-    least_gain: float
-    most_gain: float
-    headroom: float  # of the brightest pixel over reference white: a screen with that much shows the map in full
-
-    def as_xmp(self) -> bytes:
-        values = {
-            "GainMapMin": self.least_gain,
-            "GainMapMax": self.most_gain,
-            "Gamma": 1,
-            "OffsetSDR": _OFFSET,
-            "OffsetHDR": _OFFSET,
-            "HDRCapacityMin": 0,
-            "HDRCapacityMax": self.headroom,
-        }
-        attributes = " ".join(f'hdrgm:{name}="{value:.6f}"' for name, value in values.items())
-        return XMP_PACKET.format(_DESCRIPTION.format(f'{attributes} hdrgm:BaseRenditionIsHDR="False"', "")).encode()
-
-    def as_iso(self) -> bytes:
-        values = (0, self.headroom, self.least_gain, self.most_gain, 1, _OFFSET, _OFFSET)
-        fractions = (struct.pack(">iI", round(value * _DENOMINATOR), _DENOMINATOR) for value in values)
-        return _ISO + bytes([_IN_BASE_PRIMARIES]) + b"".join(fractions)
+def from_iso(levels: Samples, block: bytes, hdr_space: ColourSpace | None) -> GainMap:
+    least_version, _, flags = struct.unpack_from(">HHB", block)
+    count = 2 + 5 * (3 if flags & _IN_COLOUR else 1)
+    if flags & _ONE_DENOMINATOR:
+        numerators, denominators = np.frombuffer(block, ">i4", count, 9), np.frombuffer(block, ">u4", 1, 5)
+    else:
+        numerators = np.frombuffer(block, ">i4", 2 * count, 5)[::2]
+        denominators = np.frombuffer(block, ">u4", 2 * count, 5)[1::2]
+    if least_version or flags & _BACKWARDS or not denominators.all():
+        raise ValueError("an unknown kind of gain map")
+    numbers = numerators / denominators
+    return _checked(
+        levels, numbers[2:].reshape(-1, 5).T, numbers[:2], None if flags & _IN_BASE_PRIMARIES else hdr_space
+    )
 
 
-def ultra_hdr(hdr: Photo, ordinary: Photo, *, recoloured: bool = False) -> bytes:
-    """The map is grey, which is smaller, unless the HDR picture has other colours and not only more light."""
-    if is_brighter_than_white(ordinary):
-        warn("an ordinary screen shows light above white clipped; lower it, or tone map the photo first")
-    if ordinary.space not in _SPACES:
-        ordinary = replace(ordinary, pixels=ordinary.space.convert(ordinary.pixels, _WIDE), space=_WIDE)
-    gain_map = _gain_map(hdr, ordinary, recoloured or would_clip(ordinary))  # a clipped channel changes the colour
-    return _indexed(_base_picture(ordinary, len(gain_map)), gain_map)
+def from_xmp(levels: Samples, packet: bytes) -> GainMap:
+    said = xmp.values(packet, ADOBE)
+    if said.pop("BaseRenditionIsHDR", [""])[0].lower() == "true":
+        raise ValueError("the base picture is the HDR one")
+    channels = np.broadcast_arrays(*(np.array(said.get(name, [usual]), float) for name, usual in _XMP_CHANNELS.items()))
+    headroom = said.get("HDRCapacityMin", [0])[0], said.get("HDRCapacityMax", [channels[1].max()])[0]
+    return _checked(levels, channels, np.array(headroom, float))
 
 
-def _gain_map(hdr: Photo, base: Photo, in_colour: bool) -> bytes:
-    """At full size: a smaller map would put a halo round every highlight."""
-    gain_stops = np.empty((base.height, base.width, 3 if in_colour else 1), np.float32)
-    brightest = 2**_LEAST_RANGE
-    for rows in strips(gain_stops):
-        alpha = 1 if base.alpha is None else base.alpha[rows, :, None]
-        wanted, shown = (
-            hdr.space.convert(finite(hdr.pixels[rows]), base.space),
-            np.clip(finite(base.pixels[rows]), 0, 1),
-        )
-        light = base.space.luminance(wanted)[..., None]
-        brightest = max(brightest, float((alpha * light).max()))
-        if not in_colour:
-            wanted, shown = light, base.space.luminance(shown)[..., None]
-        gain_stops[rows] = alpha * np.log2((np.maximum(wanted, 0) + _OFFSET) / (shown + _OFFSET))
-    least = min(float(gain_stops.min()), 0)
-    limits = _Range(least, max(float(gain_stops.max()), least + _LEAST_RANGE), math.log2(brightest))
-    steps = 255 / (limits.most_gain - least)
-    levels = np.asarray(cv2.convertScaleAbs(gain_stops, alpha=steps, beta=-least * steps), np.uint8)
-    picture = pillow.compressed(levels.reshape(gain_stops.shape), "JPEG", quality=_MAP_QUALITY, subsampling=0)
-    return _with_headers(picture, segment(APP1, XMP + limits.as_xmp()), segment(APP2, limits.as_iso()))
+def is_apples(packet: bytes) -> bool:
+    return _APPLE.encode() in packet
 
 
-def _base_picture(base: Photo, map_bytes: int) -> bytes:
-    items = _ITEM.format('Item:Semantic="Primary"') + _ITEM.format(f'Item:Semantic="GainMap" Item:Length="{map_bytes}"')
-    directory = f"<Container:Directory><rdf:Seq>{items}</rdf:Seq></Container:Directory>"
-    description = _DESCRIPTION.format(_CONTAINER_NAMES, directory)
-    origin, end = origin_of(base), b"</rdf:RDF>"
-    xmp = origin.metadata.describing(base.width, base.height).xmp.replace(end, description.encode() + end, 1)
-    if end not in xmp or len(XMP + xmp) > MOST_BYTES:
-        if xmp:
-            warn("the XMP data is dropped: it cannot be combined with that of the gain map")
-        xmp = XMP_PACKET.format(description).encode()
-    origin = replace(origin, depth=BYTE, profile=Profile(base.space), grey=False)
-    picture = encode(replace(base, origin=replace(origin, metadata=replace(origin.metadata, xmp=b""))), ".jpg")
-    return _with_headers(picture, segment(APP1, XMP + xmp), segment(APP2, _ISO))
+def from_apple(levels: Samples, packet: bytes, exif_block: bytes) -> GainMap:
+    """As Apple's "Applying Apple HDR effect to your photos" has it; the levels are put on the standard's scale."""
+    stated = xmp.values(packet, _APPLE).get("HDRGainMapHeadroom")
+    stops = math.log2(float(stated[0])) if stated else _stops_in_apples_note(exif.maker_note(exif_block))
+    stops = min(max(stops, 1 / 64), _MOST_STOPS)
+    gains = 1 + (2**stops - 1) * REC709_CURVE.decode(np.linspace(0, 1, 256))
+    table = np.rint(255 * np.log2(gains) / stops).astype(np.uint8)
+    return _checked(table[_bytes(levels)], [[0], [stops], [1], [0], [0]], (0, stops))
 
 
-def _indexed(base: bytes, gain_map: bytes) -> bytes:
-    def index(base_bytes: int, map_offset: int) -> bytes:
-        version, count, entries = (0xB000, 7, 4, b"0100"), (0xB001, 4, 1, 2), (0xB002, 7, 32, 50)
-        directory = struct.pack(">4sIH HHI4s HHII HHII I", b"MM\0*", 8, 3, *version, *count, *entries, 0)
-        pictures = struct.pack(">III4x III4x", 0x030000, base_bytes, 0, 0, len(gain_map), map_offset)
-        return segment(APP2, b"MPF\0" + directory + pictures)
-
-    base_bytes = len(base) + len(index(0, 0))
-    directory_start = end_of_headers(base) + len(segment(APP2, b"MPF\0"))  # what offsets are counted from
-    return _with_headers(base, index(base_bytes, base_bytes - directory_start)) + gain_map
+def _checked(levels: Samples, channels: ArrayLike, headroom: ArrayLike, space: ColourSpace | None = None) -> GainMap:
+    """``channels`` has the five rows of ISO's order, and one column or three."""
+    numbers, (start, full) = np.array(channels, np.float32), np.asarray(headroom).tolist()
+    least, most, gamma, offset, hdr_offset = numbers
+    is_sound = np.abs(numbers).max() <= _MOST_STOPS and (gamma > 0).all() and len(least) in (1, 3)
+    if not (is_sound and 0 <= start < full <= _MOST_STOPS):
+        raise ValueError("the gain map's numbers are senseless")
+    return GainMap(_bytes(levels), least, most, gamma, offset, hdr_offset, (start, full), space)
 
 
-def _with_headers(picture: bytes, *added: bytes) -> bytes:
-    start = end_of_headers(picture)
-    return b"".join([picture[:start], *added, picture[start:]])
+def as_iso(gain_map: GainMap) -> bytes:
+    channels = _channels(gain_map)
+    flags = (_IN_COLOUR if channels.shape[1] == 3 else 0) | (0 if gain_map.space else _IN_BASE_PRIMARIES)
+    numbers = (*gain_map.headroom, *channels.T.ravel().tolist())
+    fractions = (struct.pack(">iI", round(number * _DENOMINATOR), _DENOMINATOR) for number in numbers)
+    return ISO_VERSIONS + bytes([flags]) + b"".join(fractions)
+
+
+def as_xmp(gain_map: GainMap) -> bytes:
+    start, full = gain_map.headroom
+    attributes = (
+        f'hdrgm:HDRCapacityMin="{start:.6f}" hdrgm:HDRCapacityMax="{full:.6f}" hdrgm:BaseRenditionIsHDR="False"'
+    )
+    arrays = ""
+    for name, numbers in zip(_XMP_CHANNELS, _channels(gain_map), strict=True):
+        if np.ptp(numbers):
+            items = "".join(f"<rdf:li>{number:.6f}</rdf:li>" for number in numbers)
+            arrays += f"<hdrgm:{name}><rdf:Seq>{items}</rdf:Seq></hdrgm:{name}>"
+        else:
+            attributes += f' hdrgm:{name}="{numbers[0]:.6f}"'
+    return xmp.PACKET.format(description(attributes, arrays)).encode()
+
+
+def description(attributes: str, contents: str) -> str:
+    opening = f'<rdf:Description rdf:about="" xmlns:hdrgm="{ADOBE}" hdrgm:Version="1.0" {attributes}>'
+    return f"{opening}{contents}</rdf:Description>"
+
+
+def _channels(gain_map: GainMap) -> Samples:
+    return np.array([gain_map.least, gain_map.most, gain_map.gamma, gain_map.offset, gain_map.hdr_offset])
+
+
+def _bytes(levels: Samples) -> Samples:
+    levels = with_channels(levels)
+    levels = levels[..., : 3 if levels.shape[2] >= 3 else 1]
+    return levels if levels.dtype == np.uint8 else quantised(unit_floats(levels), np.dtype(np.uint8))
+
+
+def _stops_in_apples_note(note: bytes) -> float:
+    """The note is a directory at byte 14, with offsets from the note's start."""
+    if not note.startswith(_APPLE_NOTE):
+        raise ValueError("the gain map's headroom is not stated")
+    structure = exif.Structure(b"MM\0*\0\0\0\x0e" + note[8:])
+    headroom, gain = (structure.fraction(structure.first.get(tag)) for tag in (_APPLE_HEADROOM, _APPLE_GAIN))
+    if headroom < 1:
+        return 1.8 - 20 * gain if gain <= 0.01 else 1.601 - 0.101 * gain
+    return 3.0 - 70 * gain if gain <= 0.01 else 2.303 - 0.303 * gain

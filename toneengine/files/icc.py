@@ -6,6 +6,7 @@ survive, and encoding gives back the very numbers that were decoded. The byte la
 
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -103,6 +104,13 @@ def familiar(space: ColourSpace) -> ColourSpace:
     if not abs(np.linalg.det(space.to_xyz)) > 1e-4:
         raise ToneEngineError("the primaries do not span a colour space")
     return next((known for known in _SPACE_NAMES if np.abs(known.to_xyz - space.to_xyz).max() < _SAME_PRIMARIES), space)
+
+
+def code_points_in(icc: bytes) -> tuple[int, int] | None:
+    """The primaries and the curve by their numbers, which is how a profile of version 4.4 says PQ or HLG."""
+    with suppress(struct.error, LookupError, ValueError):
+        return struct.unpack_from("8xBB", _tags(icc)[b"cicp"])
+    return None
 
 
 def _tags(icc: bytes) -> dict[bytes, memoryview]:

@@ -11,11 +11,11 @@ from ..image.arrays import Pixels, Plane
 from ..runtime import atomic
 from ..runtime.errors import ToneEngineError, naming
 from . import formats
-from .decoding import separate, unit_floats, upright
-from .encoding import quantised
+from .decoding import separate
 from .formats import Format
+from .orientation import Turn
 from .photos import read_stored
-from .stored import Samples, Stored
+from .stored import Samples, Stored, quantised, unit_floats
 
 Marks = NDArray[np.bool_]
 
@@ -44,7 +44,7 @@ def read_scribbles(path: str | PathLike[str]) -> tuple[Marks, Marks]:
     colours, alpha = separate(stored)
     with naming(path):
         indices = _palette_indices(Path(path)) if found is formats.PNG else None
-        labels = colours if indices is None else upright(indices, stored.orientation)
+        labels = colours if indices is None else Turn(stored.orientation).samples(indices)
         if labels.dtype.kind == "u" and 0 < labels.max() <= _BACKGROUND:
             inside, outside = labels[..., 0] == _OBJECT, labels[..., 0] == _BACKGROUND
         else:

@@ -1,21 +1,22 @@
 """EXIF, XMP and IPTC data, carried from file to file and corrected where editing has made it untrue."""
 
 import re
-import struct
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
-from . import exif
+from . import exif, photoshop, xmp_regions
+from .orientation import Turn
 
-XMP_PACKET = (
-    '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
-    "{}</rdf:RDF></x:xmpmeta>"
-)
+# What each of the blocks is called when a format cannot hold it.
+BLOCKS = {
+    "exif": "the EXIF data",
+    "xmp": "the XMP data",
+    "iptc": "the IPTC data",
+    "resources": "Photoshop's paths and settings",
+}
 
-_IPTC_RESOURCE = 0x0404
 _XMP_ORIENTATION = re.compile(rb"(tiff:Orientation(?:\s*=\s*[\"']|>\s*))([1-8])")
-# Properties that point at a gain map or a video behind the picture, neither of which is carried over.
+# Properties that point at a gain map or a video behind the picture. A result that has a gain map says so anew.
 _ATTACHMENTS = rb"(?:hdrgm:\w+|HDRGainMap:\w+|G?Container:Directory|G?Camera:(?:MotionPhoto|MicroVideo)\w*)"
 _XMP_ATTACHMENTS = re.compile(
     rb"\s" + _ATTACHMENTS + rb"\s*=\s*(?:\"[^\"]*\"|'[^']*')"
@@ -31,12 +32,25 @@ class Metadata:
     xmp: bytes = b""
     iptc: bytes = b""  # IIM records
     dpi: tuple[float, float] | None = None
+    resources: bytes = b""  # Photoshop's, other than the IPTC records
 
     @property
     def orientation(self) -> int:
         """EXIF's orientation, or failing that XMP's."""
         match = _XMP_ORIENTATION.search(self.xmp)
         return exif.orientation(self.exif) or (int(match[2]) if match else 1)
+
+    def turned(self, turn: Turn, size: tuple[int, int]) -> Self:
+        """With every place that it marks on a stored picture of this size moved to where it is in the upright one."""
+        if not turn:
+            return self
+        return replace(
+            self,
+            exif=exif.turned(self.exif, turn, size),
+            xmp=xmp_regions.turned(self.xmp, turn, size),
+            dpi=self.dpi and turn.pair(*self.dpi),
+            resources=photoshop.turned(self.resources, turn),
+        )
 
     def describing(self, width: int, height: int) -> Self:
         """The same data for an upright, edited picture of this size, with no thumbnail or gain map."""
@@ -46,21 +60,3 @@ class Metadata:
 
 def plausible_dpi(across: float, down: float) -> tuple[float, float] | None:
     return (across, down) if 1 < across < 65535 and 1 < down < 65535 else None
-
-
-def iptc_of_resources(resources: bytes) -> bytes:
-    """The IPTC records among Photoshop's image resources."""
-    start = 0
-    with suppress(struct.error):
-        while resources.startswith(b"8BIM", start):
-            number, name_length = struct.unpack_from(">HB", resources, start + 4)
-            start += 6 + (name_length + 2) // 2 * 2
-            (size,) = struct.unpack_from(">I", resources, start)
-            if number == _IPTC_RESOURCE:
-                return resources[start + 4 :][:size]
-            start += 4 + size + size % 2
-    return b""
-
-
-def resources_of_iptc(iptc: bytes) -> bytes:
-    return b"8BIM" + struct.pack(">H2xI", _IPTC_RESOURCE, len(iptc)) + iptc + bytes(len(iptc) % 2)

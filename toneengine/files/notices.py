@@ -1,10 +1,11 @@
 """How reading and writing say what had to be left behind."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-GAIN_MAP_DROPPED = "the gain map is dropped: only the ordinary picture is read, without its HDR highlights"
+NOT_CARRIED_OVER = "not carried over to the"  # how the list of a result's losses begins
+VIDEO = "the motion photo's video"
 FIRST_FRAME_ONLY = "only the first frame of the animation is read"
 
 
@@ -14,6 +15,23 @@ class ToneEngineWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, ToneEngineWarning, stacklevel=2)
+
+
+def report_losses(parts: Iterable[str], format_name: str) -> None:
+    if names := "; ".join(dict.fromkeys(parts)):
+        warn(f"{NOT_CARRIED_OVER} {format_name} file: {names}")
+
+
+def unknown_data(data: bytes) -> list[str]:
+    """A name for bytes that follow a file's own end, unless they are padding."""
+    if b"ftyp" in data:
+        return [VIDEO]
+    return [f"{len(data):,} bytes of unknown data after the picture"] if data.strip(b"\0\xff \r\n") else []
+
+
+def quoted(name: bytes) -> str:
+    """What a file calls one of its parts, made fit for a message."""
+    return repr(name[:40].decode("ascii", "replace"))
 
 
 @contextmanager

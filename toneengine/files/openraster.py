@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,14 +13,15 @@ from ..image.arrays import Plane
 from ..image.colour import SRGB
 from ..image.photo import Photo
 from ..runtime import atomic
-from .encoding import is_brighter_than_white, tone_mapped
+from .encoding import is_brighter_than_white, parts_lost, tone_mapped
 from .formats import PNG
 from .masks import stored_mask
-from .notices import warn
+from .notices import NOT_CARRIED_OVER, report_losses, warn
 from .photos import encode
 from .stored import BYTE, WORD
 
 ENDING = ".ora"
+DEPTHS = (BYTE.bits, WORD.bits)
 _THUMBNAIL_EDGE = 256  # the most that the specification allows
 _NOT_XML = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -36,10 +38,13 @@ def write_layers(
     """``masks`` are pairs of a name and a plane. Every layer is a PNG, so only a ``depth`` of 8 or 16 is heeded."""
     if is_brighter_than_white(result):
         warn("light above white is clipped in the OpenRaster file: tone map the photo")
-    bits = depth if depth in (BYTE.bits, WORD.bits) else None
+    bits = depth if depth in DEPTHS else None
+    report_losses(parts_lost(result, PNG), "OpenRaster")
 
     def png_of(photo: Photo) -> bytes:
-        return encode(tone_mapped(photo), ".png", depth=bits)  # never PQ or HLG, which a layer cannot declare
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", NOT_CARRIED_OVER)
+            return encode(tone_mapped(photo), ".png", depth=bits)  # never PQ or HLG, which a layer cannot declare
 
     image = ElementTree.Element("image", version="0.0.5", w=str(result.width), h=str(result.height))
     stack = ElementTree.SubElement(image, "stack")
@@ -71,4 +76,6 @@ def _mask_png(mask: Plane) -> bytes:
 
 def _thumbnail(photo: Photo) -> Photo:
     small = photo.fitted(_THUMBNAIL_EDGE)
-    return replace(small, pixels=small.space.convert(small.pixels, SRGB).clip(0, 1), space=SRGB, origin=None)
+    return replace(
+        small, pixels=small.space.convert(small.pixels, SRGB).clip(0, 1), space=SRGB, gain_map=None, origin=None
+    )

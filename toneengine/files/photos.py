@@ -34,7 +34,7 @@ def write(
     """Write the format that the name's ending says, whole or not at all.
 
     Bit depth, alpha, profile and metadata are those of the file that the photo was read from, as far as the format
-    can hold them. ``depth`` asks for other bits a sample; ``quality``, 1 to 100, is for JPEG, WebP and AVIF.
+    can hold them. ``depth`` asks for other bits a sample; ``quality``, 1 to 100, is for JPEG, WebP, AVIF and JPEG XL.
     """
     check_path(path)
     check_photo(photo)

@@ -1,14 +1,19 @@
 """A picture as a file holds it: what passes between the formats and the conversion to and from linear light."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..image.arrays import Floats
+from ..image.gain_map import GainMap
 from .icc import Profile
 from .metadata import Metadata
+from .premultiplied import Glow
+from .transfer import PQ, REFERENCE_WHITE_NITS
 
 Samples: TypeAlias = NDArray[Any]  # H x W x channels, alpha last; uint8, uint16 (full range), float16 or float32
 
@@ -40,13 +45,28 @@ class Stored:
     from_sensor: bool = False  # and so with highlights that have yet to be rolled off
     premultiplied: bool = False
     bits: int | None = None  # of the file's integers, where the samples' type has more
-    extras: Mapping[str, Any] = field(default_factory=dict)  # what only a file of the same format can take over
+    wraps_around: bool = False  # if the format has its own way to say that it is a 360-degree panorama
+    gain_map: GainMap | None = None
+    # A reader accounts for every part of its file: as one of the fields above, or in one of the next two lists.
+    lost: Sequence[str] = ()  # names for the parts that no result can hold
+    native: Sequence[str] = ()  # and for those that a file of the same format takes over, from ``extras``
+    extras: Mapping[str, Any] = field(default_factory=dict)
     quality: int | None = None  # for a lossy writer, 1 to 100
 
     @property
     def depth(self) -> Depth:
         held = 8 * self.samples.itemsize
         return Depth(self.bits or held, floating=self.samples.dtype.kind == "f" and self.bits in (None, held))
+
+    def light_levels(self) -> tuple[float, float] | None:
+        """For PQ, CTA-861.3's MaxCLL and MaxFALL: the most and the mean nits in each pixel's brightest channel."""
+        if self.profile is None or self.profile.curves != (PQ,):
+            return None
+        colours = self.samples[..., : 3 if self.samples.shape[2] >= 3 else 1]
+        brightest = (reduce(np.maximum, np.moveaxis(colours[rows], 2, 0)) for rows in strips(colours))
+        counts = sum(np.bincount(strip.ravel(), minlength=256**colours.itemsize) for strip in brightest)
+        nits = REFERENCE_WHITE_NITS * PQ.decode(np.linspace(0, 1, 256**colours.itemsize))
+        return float(nits[np.flatnonzero(counts)[-1]]), float(np.average(nits, weights=counts))
 
 
 @dataclass(frozen=True)
@@ -60,6 +80,10 @@ class Origin:
     grey: bool = False
     has_alpha: bool = False  # even if it is opaque all over
     premultiplied: bool = False
+    glow: Glow | None = field(default=None, compare=False)
+    size: tuple[int, int] | None = None  # upright; what lies at places on the picture fits no other
+    lost: Sequence[str] = ()
+    native: Sequence[str] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -79,6 +103,21 @@ def full_range(samples: Samples, bits: int) -> Samples:
     dtype = Depth(bits).dtype
     levels = np.rint(np.linspace(0, np.iinfo(dtype).max, 2**bits)).astype(dtype)
     return levels[samples.view(np.uint8) if samples.dtype == bool else samples]
+
+
+def unit_floats(samples: Samples) -> Floats:
+    floats = samples.astype(np.float32)
+    if samples.dtype.kind != "f":
+        floats /= np.iinfo(samples.dtype).max
+    return floats
+
+
+def quantised(encoded: Floats, dtype: np.dtype[np.generic]) -> Samples:
+    """Values with 1 for white, as samples. Integers are rounded and clipped."""
+    if dtype.kind == "f":
+        return encoded
+    white = 256**dtype.itemsize - 1
+    return np.fmin(np.fmax(encoded * np.float32(white) + np.float32(0.5), 0), white).astype(dtype)
 
 
 def strips(samples: Samples) -> Iterator[slice]:

@@ -114,6 +114,7 @@ class HybridLogGamma:
 
 LINEAR = Parametric(1.0)
 SRGB_CURVE = Parametric(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)  # IEC 61966-2-1
+REC709_CURVE = Parametric(1 / 0.45, 1 / 1.099, 0.099 / 1.099, 1 / 4.5, 0.081)
 PQ = PerceptualQuantiser()
 HLG = HybridLogGamma()
 

@@ -12,6 +12,7 @@ from ..runtime.errors import ToneEngineError
 from ..runtime.limits import check_size
 from .arrays import Floats, Pixels, Plane
 from .colour import SRGB, ColourSpace
+from .gain_map import GainMap
 
 WORKING_PIXELS = 600 * 400  # Lischinski et al.'s preview: where masks are solved
 HUGE = 1e18  # no light is brighter, and products of two such values still fit in float32
@@ -32,6 +33,7 @@ class Photo:
     space: ColourSpace = SRGB
     scene_referred: bool = False
     wraps_around: bool = False
+    gain_map: GainMap | None = None  # of the whole frame: what makes the photo glow on an HDR screen
     origin: object = None  # what the file's reader wants its writer to know; opaque to the tools
 
     def __post_init__(self) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..batch import jobs, workers
 from ..batch.outcome import Outcome, make_folders
-from ..batch.tasks import Rendering
+from ..batch.tasks import RenderTask
 from ..runtime.atomic import write_bytes
 from ..runtime.errors import ToneEngineError
 from .controls import Progress
@@ -21,7 +21,7 @@ _NOTES = "notes.txt"
 
 def edit_folder(document: Document, folder: Path) -> Progress:
     """The results go into a new folder within it, so that nothing is replaced."""
-    task = Rendering(document.edit.but(selection=None), overwrite=False)  # a selection belongs to one photo
+    task = RenderTask(document.edit.but(selection=None), overwrite=False)  # a selection belongs to one photo
     results = folder / unique_name("edited", lambda name: os.path.lexists(folder / name))
     planned = jobs.plan([str(folder)], str(results), _without_clashes(task.naming(), folder))
     if fault := next((job.fault for job in planned if job.fault), jobs.obstacle(results)):

@@ -2,11 +2,13 @@
 
 import importlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Protocol, cast
 
 from ...runtime.errors import ToneEngineError
+from ..metadata import BLOCKS
 from ..stored import BYTE, FLOAT, HALF, WORD, Depth, Stored
 
 
@@ -34,6 +36,8 @@ class Format:
     alpha: bool = True
     premultiplied: bool = False
     longest_edge: int = 2**31 - 1
+    blocks: Collection[str] = tuple(BLOCKS)  # of metadata, that it is written with
+    lossy: bool = False  # and so has a quality
     fragile: bool = False  # its decoder is known to crash on some damaged files
     optional: bool = False  # the set-up leaves its library out on a computer for which there is no wheel
 
@@ -58,12 +62,35 @@ def _endings(words: str) -> tuple[str, ...]:
     return tuple(f".{word}" for word in words.split())
 
 
-JPEG = Format("JPEG", "jpeg", _endings("jpg jpeg jpe jfif"), rb"\xff\xd8\xff", (BYTE,), alpha=False, longest_edge=65500)
+_EXIF_AND_XMP = ("exif", "xmp")
+
+JPEG = Format(
+    "JPEG",
+    "jpeg",
+    _endings("jpg jpeg jpe jfif"),
+    rb"\xff\xd8\xff",
+    (BYTE,),
+    alpha=False,
+    longest_edge=65500,
+    lossy=True,
+)
 PNG = Format("PNG", "png", (".png",), rb"\x89PNG\r\n\x1a\n", (BYTE, WORD), code_points=True)
 TIFF = Format("TIFF", "tiff", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", (BYTE, WORD, HALF, FLOAT))
-EXR = Format("EXR", "exr", (".exr",), rb"\x76\x2f\x31\x01", (HALF, FLOAT), icc=False, premultiplied=True)
-RADIANCE = Format("Radiance", "radiance", (".hdr", ".pic"), rb"#\?", (FLOAT,), icc=False, grey=False, alpha=False)
-WEBP = Format("WebP", "webp", (".webp",), rb"RIFF....WEBP", (BYTE,), grey=False, longest_edge=16383)
+EXR = Format("EXR", "exr", (".exr",), rb"\x76\x2f\x31\x01", (HALF, FLOAT), icc=False, premultiplied=True, blocks=())
+RADIANCE = Format(
+    "Radiance", "radiance", (".hdr", ".pic"), rb"#\?", (FLOAT,), icc=False, grey=False, alpha=False, blocks=()
+)
+WEBP = Format(
+    "WebP",
+    "webp",
+    (".webp",),
+    rb"RIFF....WEBP",
+    (BYTE,),
+    grey=False,
+    longest_edge=16383,
+    blocks=_EXIF_AND_XMP,
+    lossy=True,
+)
 AVIF = Format(
     "AVIF",
     "avif",
@@ -73,6 +100,18 @@ AVIF = Format(
     code_points=True,
     grey=False,
     longest_edge=32768,
+    blocks=_EXIF_AND_XMP,
+    lossy=True,
+)
+JXL = Format(
+    "JPEG XL",
+    "jxl",
+    (".jxl",),
+    rb"\xff\x0a|\0\0\0\x0cJXL ",
+    (BYTE, WORD, HALF, FLOAT),
+    code_points=True,
+    blocks=_EXIF_AND_XMP,
+    lossy=True,
 )
 HEIC = Format(
     "HEIC", "heic", _endings("heic heif hif"), rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", fragile=True, optional=True
@@ -85,9 +124,8 @@ RAW = Format(
     rb"II[RUI\x1a]|MM[OM]|FUJIFILM|\0MRM|FOVb|....ftypcrx ",  # of those that do not pass for TIFF
     optional=True,
 )
-FORMATS = (JPEG, PNG, TIFF, EXR, RADIANCE, WEBP, AVIF, HEIC, BITMAP, RAW)
+FORMATS = (JPEG, PNG, TIFF, EXR, RADIANCE, WEBP, AVIF, JXL, HEIC, BITMAP, RAW)
 _NOT_READ = {
-    "a JPEG XL file": rb"\xff\x0a|\0\0\0\x0cJXL ",
     "a JPEG 2000 file": rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  ",
     "a Photoshop document": rb"8BPS",
     "a GIMP document": rb"gimp xcf ",

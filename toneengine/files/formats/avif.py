@@ -4,6 +4,7 @@ import io
 import os
 import struct
 import warnings
+from dataclasses import replace
 from typing import BinaryIO
 
 import imagecodecs
@@ -11,15 +12,17 @@ import numpy as np
 from PIL.AvifImagePlugin import AvifImageFile
 
 from .. import code_points
-from ..icc import SRGB
-from ..notices import GAIN_MAP_DROPPED, warn
-from ..stored import Stored, full_range
-from . import boxes, pillow
+from ..code_points import UNSPECIFIED
+from ..icc import SRGB, Profile
+from ..metadata import Metadata
+from ..stored import Samples, Stored, full_range
+from . import av1, heif, pillow
+from .boxes import Box, Meta, boxes
 
 _QUALITY = 90
 _SPEED = 8  # of libavif's 0 to 10
-_UNSPECIFIED, _MATRIX_BT601, _MATRIX_BT2020 = 2, 6, 9  # code points
-_TWELVE_BITS = 0x20  # in the third byte of the coder's configuration
+_MATRIX_BT601, _MATRIX_BT2020 = 6, 9  # code points
+_OVER_EIGHT_BITS, _TWELVE_BITS = 0x40, 0x20  # in the third byte of the coder's configuration
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -30,22 +33,26 @@ def read(stream: BinaryIO) -> Stored:
     contents = stream.read()
     image = _open(io.BytesIO(contents))
     if image.is_animated:  # asked for one frame of several, imagecodecs writes past the end of its buffer
-        return pillow.stored_of(image)
-    info, meta = image.info, boxes.Meta(contents)
-    metadata = pillow.metadata_of(info)  # Pillow turns the file's rotation and mirror into EXIF's orientation
-    if b"tmap" in meta.parts[b"iinf"]:
-        warn(GAIN_MAP_DROPPED)
-    samples = imagecodecs.avif_decode(contents, index=0, numthreads=os.cpu_count())
-    bits = 8 if samples.dtype == np.uint8 else _deep_bits(meta)
-    stated = [body[4:8] for kind, body in meta.primary_properties() if kind + body[:4] == b"colrnclx"]
-    profile = code_points.profile_of(*struct.unpack(">HH", stated[0])) if stated else SRGB
-    icc = b"" if profile.is_hdr else info.get("icc_profile", b"")
-    return Stored(full_range(samples, bits), profile, icc, metadata, metadata.orientation, bits=bits)
+        has_still = any(box.kind == b"meta" for box in boxes(contents))
+        return replace(pillow.stored_of(image), profile=_profile(Meta(contents)) if has_still else None)
+    meta = Meta(contents)
+    metadata = pillow.metadata_of(image.info)  # Pillow turns the file's rotation and mirror into EXIF's orientation
+    profile, (gain_map, lost) = _profile(meta), heif.attachments(meta, metadata.exif, _samples)
+    return Stored(
+        _samples(contents),
+        profile,
+        b"" if profile.is_hdr else image.info.get("icc_profile", b""),
+        metadata,
+        metadata.orientation,
+        bits=_bits(meta),
+        gain_map=gain_map,
+        lost=lost + ["the crop (the whole coded picture is read)"] * bool(meta.property(meta.primary, b"clap")),
+    )
 
 
 def write(stream: BinaryIO, stored: Stored) -> None:
     bits, profile, quality = stored.bits or 8, stored.profile or SRGB, stored.quality or _QUALITY
-    primaries, curve = code_points.numbers_of(profile) or (_UNSPECIFIED, _UNSPECIFIED)
+    primaries, curve = code_points.numbers_of(profile) or (UNSPECIFIED, UNSPECIFIED)
     levels = np.rint(np.linspace(0, 2**bits - 1, 2**16)).astype(np.uint16)
     contents = imagecodecs.avif_encode(
         stored.samples if bits == 8 else levels[stored.samples],
@@ -58,7 +65,10 @@ def write(stream: BinaryIO, stored: Stored) -> None:
         matrix=_MATRIX_BT2020 if profile.is_hdr else _MATRIX_BT601,
         numthreads=os.cpu_count(),
     )
-    stream.write(boxes.with_metadata(bytes(contents), stored.icc, stored.metadata))
+    properties = [Box(b"colr", b"prof" + stored.icc)] if stored.icc else []
+    if nits := stored.light_levels():
+        properties.append(Box(b"clli", struct.pack(">HH", *(max(round(each), 1) for each in nits))))
+    stream.write(_described(Meta(bytes(contents)), properties, stored.metadata))
 
 
 def _open(stream: BinaryIO) -> AvifImageFile:
@@ -66,7 +76,63 @@ def _open(stream: BinaryIO) -> AvifImageFile:
         return AvifImageFile(stream)
 
 
-def _deep_bits(meta: boxes.Meta) -> int:
-    """10 or 12. A grid has no configuration of its own, and goes by that of its tiles."""
-    configuration = next(body for kind, body in meta.primary_properties() + meta.properties if kind == b"av1C")
-    return 12 if configuration[2] & _TWELVE_BITS else 10
+def _samples(contents: bytes) -> Samples:
+    return full_range(imagecodecs.avif_decode(contents, index=0, numthreads=os.cpu_count()), _bits(Meta(contents)))
+
+
+def _coded_item(meta: Meta) -> int:
+    """A grid has no coded data of its own, and goes by its first tile."""
+    return [*meta.targets(meta.primary, b"dimg"), meta.primary][0]
+
+
+def _bits(meta: Meta) -> int:
+    flags = meta.property(_coded_item(meta), b"av1C")[2]
+    return 12 if flags & _TWELVE_BITS else 10 if flags & _OVER_EIGHT_BITS else 8
+
+
+def _profile(meta: Meta) -> Profile:
+    """From the ``colr`` box, and for what that leaves open from the AV1 stream."""
+    item = _coded_item(meta)
+    box = meta.property(meta.primary, b"colrnclx") or meta.property(item, b"colrnclx")
+    numbers = struct.unpack_from(">HH", box) if box else (UNSPECIFIED, UNSPECIFIED)
+    in_stream = av1.stated_colour(meta.data(item)) if UNSPECIFIED in numbers else numbers
+    return code_points.profile_of(*(b if a == UNSPECIFIED else a for a, b in zip(numbers, in_stream, strict=True)))
+
+
+def _described(meta: Meta, properties: list[Box], metadata: Metadata) -> bytes:
+    """Add properties, EXIF and XMP to a file that libavif has just written. No other layout is understood."""
+    top = dict(boxes(meta.contents))
+    for each in properties:
+        meta.properties.append(each)
+        meta.links[meta.primary].append((len(meta.properties), False))
+    data = top[b"mdat"]
+    data_start = len(meta.contents) - len(data)
+    extents = {item: (start - data_start, size) for item, (_, [(start, size)]) in meta.extents.items()}
+    entries, references = meta.parts[b"iinf"][6:], meta.parts.get(b"iref", b"")[4:]
+    for kind, prefix, block in (b"Exif\0", bytes(4), metadata.exif), (b"mime\0%s\0" % heif.XMP, b"", metadata.xmp):
+        if block:
+            item = max(extents) + 1
+            extents[item] = len(data), len(prefix + block)
+            data += prefix + block
+            entries += bytes(Box(b"infe", struct.pack(">B3xH2x", 2, item) + kind))
+            references += bytes(Box(b"cdsc", struct.pack(">HHH", item, 1, meta.primary)))
+
+    def head(data_start: int) -> bytes:
+        places = (struct.pack(">H2xHII", item, 1, data_start + at, size) for item, (at, size) in extents.items())
+        parts = meta.parts | {
+            b"iloc": meta.parts[b"iloc"][:6] + struct.pack(">H", len(extents)) + b"".join(places),
+            b"iinf": struct.pack(">4xH", len(extents)) + entries,
+            b"iprp": _item_properties(meta),
+            **({b"iref": bytes(4) + references} if references else {}),
+        }
+        listed = b"".join(bytes(Box(*part)) for part in parts.items())
+        return bytes(Box(b"ftyp", top[b"ftyp"])) + bytes(Box(b"meta", bytes(4) + listed))
+
+    return head(len(head(0)) + 8) + bytes(Box(b"mdat", data))
+
+
+def _item_properties(meta: Meta) -> bytes:
+    ipma = struct.pack(">4xI", len(meta.links))
+    for item, links in meta.links.items():
+        ipma += struct.pack(">HB", item, len(links)) + bytes(index + 128 * essential for index, essential in links)
+    return bytes(Box(b"ipco", b"".join(map(bytes, meta.properties)))) + bytes(Box(b"ipma", ipma))

@@ -1,6 +1,6 @@
 """OpenEXR. The photo is the data window; the header and any other channels are carried over to an EXR result."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, BinaryIO
 
 import cv2
@@ -16,6 +16,8 @@ from . import chromaticities
 
 # Attributes of the old file's layout and pixels, which say nothing true of the new one's.
 _NOT_CARRIED = {"channels", "chunkCount", "compression", "lineOrder", "preview", "tiles", "type", "version"}
+_OF_THE_FRAME = {"dataWindow", "displayWindow", "pixelAspectRatio", "screenWindowCenter", "screenWindowWidth"}
+_OF_THE_FRAME |= {"chromaticities", "colorInteropID", "dwaCompressionLevel", "name"}  # none is worth a word when lost
 _THREADS = 2
 
 
@@ -46,6 +48,12 @@ def read(stream: BinaryIO) -> Stored:
         Profile.linear(colour.SRGB if is_xyz else chromaticities.space_of(numbers)),
         scene_light=True,
         premultiplied=True,
+        wraps_around=header.get("envmap") == OpenEXR.ENVMAP_LATLONG,
+        native=[
+            f"the {kind} {_listed(names)}"
+            for kind, names in (("channels", planes.keys()), ("attributes", header.keys() - _OF_THE_FRAME))
+            if names
+        ],
         extras={"header": header, "planes": planes},
     )
 
@@ -63,12 +71,18 @@ def write(stream: BinaryIO, stored: Stored) -> None:
         header.pop("colorInteropID", None)
     names = ("Y", "YA", "RGB", "RGBA")[channels - 1]
     planes = {name: plane for name, plane in others.items() if plane.shape == (height, width)}
+    if len(planes) < len(others):
+        warn(f"the channels {_listed(others.keys() - planes)} are dropped: they are not of the picture's size")
     if channels >= 3:  # the library takes these interleaved, which spares a copy
         planes[names] = samples
     else:
         planes |= {name: np.ascontiguousarray(samples[..., i]) for i, name in enumerate(names)}
     header |= {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     OpenEXR.File(header, planes, num_threads=_THREADS).write(stream)
+
+
+def _listed(names: Collection[str]) -> str:
+    return ", ".join(sorted(names)[:8]) + ("..." if len(names) > 8 else "")
 
 
 def _size(window: tuple[Samples, Samples]) -> tuple[int, int]:
@@ -93,7 +107,7 @@ def _colours(planes: dict[str, Samples], layer: str, space: colour.ColourSpace) 
     elif "Y" in planes or len(planes) == 1:
         samples = planes.pop("Y" if "Y" in planes else next(iter(planes)))[..., None]
     else:
-        raise ToneEngineError(f"the EXR file has no colour channels, only {', '.join(sorted(planes)[:8])}")
+        raise ToneEngineError(f"the EXR file has no colour channels, only {_listed(planes)}")
     return samples if samples.dtype.kind == "f" else samples.astype(np.float32)
 
 

@@ -6,9 +6,10 @@ import numpy as np
 import pillow_heif
 
 from .. import code_points
-from ..notices import GAIN_MAP_DROPPED, warn
-from ..stored import Stored, full_range
-from . import pillow
+from ..orientation import Turn
+from ..stored import Samples, Stored, full_range
+from . import heif, pillow
+from .boxes import Meta
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -16,19 +17,27 @@ def measure(stream: BinaryIO) -> tuple[int, int]:
 
 
 def read(stream: BinaryIO) -> Stored:
-    file = pillow_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    samples, info = np.array(file), file.info  # a copy: the buffer is freed with the file
-    if any("gainmap" in kind.lower() for kind in info.get("aux", ())):
-        warn(GAIN_MAP_DROPPED)
-    if len(file) > 1:
-        warn("only the main one of the file's pictures is read")
-    stated = info.get("nclx_profile") or {}
-    bits = 8 if samples.dtype == np.uint8 else info["bit_depth"]
+    contents = stream.read()
+    file = _open(contents)
+    info, samples, metadata = file.info, _samples(file), pillow.metadata_of(file.info)
+    gain_map, lost = heif.attachments(Meta(contents), metadata.exif, lambda other: _samples(_open(other)))
+    turn, stated = Turn(metadata.orientation), info.get("nclx_profile") or {}
     return Stored(
-        full_range(samples, bits),
+        samples,
         code_points.profile_of(stated.get("color_primaries", 1), stated.get("transfer_characteristics", 13)),
         info.get("icc_profile") or b"",
-        pillow.metadata_of(info),
+        metadata.turned(turn, turn.pair(*file.size)),
         premultiplied=file.premultiplied_alpha,
-        bits=bits,
+        bits=8 if samples.dtype == np.uint8 else info["bit_depth"],
+        gain_map=gain_map,
+        lost=lost,
     )
+
+
+def _open(contents: bytes) -> pillow_heif.HeifFile:
+    return pillow_heif.open_heif(contents, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+
+
+def _samples(file: pillow_heif.HeifFile) -> Samples:
+    samples = np.array(file)  # a copy: the buffer is freed with the file
+    return full_range(samples, 8 if samples.dtype == np.uint8 else file.info["bit_depth"])

@@ -8,15 +8,12 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from ...runtime.errors import ToneEngineError
 from ..metadata import Metadata, plausible_dpi
-from ..notices import GAIN_MAP_DROPPED, warn
 from ..stored import Stored
-from . import pillow, segments
-from .segments import APP1, COMMENT, EXTENDED_XMP, segment
+from . import jpeg_tail, pillow, segments
+from .segments import APP1, COMMENT, EXTENDED_XMP, Headers, segment
 
 _QUALITY = 95
-_END_OF_PICTURE = b"\xff\xd9"
 _NEVER_WRITTEN = bytes(512)  # a disk's sector
-_GAIN_MAP_SIGNS = (b"ns.adobe.com/hdr-gain-map", b"urn:iso:std:iso:ts:21496:-1", b"ns.apple.com/HDRGainMap")
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -25,29 +22,29 @@ def measure(stream: BinaryIO) -> tuple[int, int]:
 
 def read(stream: BinaryIO) -> Stored:
     contents = stream.read()
-    image = _open(headers := io.BytesIO(contents))
+    image, (headers, end) = _open(io.BytesIO(contents)), segments.walk(contents)
     # An interrupted copy or download can have the whole file's size, and libjpeg would make a picture of its zeros.
-    if contents.endswith(_NEVER_WRITTEN) and contents.find(_END_OF_PICTURE, headers.tell()) < 0:
+    if end is None and contents.endswith(_NEVER_WRITTEN):
         raise ToneEngineError("the JPEG file is truncated: it ends in zeros")
-    samples = pillow.samples_of(image)
-    if "mp" in image.info and any(sign in contents for sign in _GAIN_MAP_SIGNS):  # further pictures follow this one
-        warn(GAIN_MAP_DROPPED)
-    metadata = _metadata(image)
-    kept = [segment(COMMENT, body) for name, body in image.applist if name == "COM"]
-    if b"HasExtendedXMP" in metadata.xmp:
-        kept += [segment(APP1, body) for _, body in image.applist if body.startswith(EXTENDED_XMP)]
+    metadata = _metadata(image, headers)
+    gain_map, others = jpeg_tail.attachments(contents[end:] if end else b"", headers, metadata)
+    comments = [segment(COMMENT, body) for marker, body in headers if marker == COMMENT]
+    pieces = segments.behind(EXTENDED_XMP, headers) if b"HasExtendedXMP" in metadata.xmp else []
     return Stored(
-        samples,
+        pillow.samples_of(image),
         icc=image.info.get("icc_profile") or b"",
         metadata=metadata,
         orientation=metadata.orientation,
         cmyk=image.mode == "CMYK",
-        extras={"segments": kept},
+        gain_map=gain_map,
+        lost=[*others, *segments.unknown(headers)],
+        native=[name for name, part in (("the comment", comments), ("the extended XMP data", pieces)) if part],
+        extras={"segments": comments + [segment(APP1, EXTENDED_XMP + piece) for piece in pieces]},
     )
 
 
-def read_metadata(stream: BinaryIO) -> Metadata:
-    return _metadata(_open(stream))
+def read_metadata(contents: bytes) -> Metadata:
+    return _metadata(_open(io.BytesIO(contents)), segments.walk(contents)[0])
 
 
 def write(stream: BinaryIO, stored: Stored) -> None:
@@ -59,9 +56,13 @@ def write(stream: BinaryIO, stored: Stored) -> None:
         icc_profile=stored.icc,
         dpi=stored.metadata.dpi or (0, 0),
     )
-    added = [*segments.of_metadata(stored.metadata), *stored.extras.get("segments", ())]
+    metadata, second = (
+        jpeg_tail.with_gain_map(stored.metadata, stored.gain_map) if stored.gain_map else (stored.metadata, b"")
+    )
+    added = [*segments.of_metadata(metadata), *stored.extras.get("segments", ())]
     start = segments.end_of_jfif(contents)
-    stream.writelines([contents[:start], *added, memoryview(contents)[start:]])
+    contents = b"".join([contents[:start], *added, memoryview(contents)[start:]])
+    stream.write(jpeg_tail.joined(contents, second) if second else contents)
 
 
 def _open(stream: BinaryIO) -> JpegImageFile:
@@ -69,6 +70,6 @@ def _open(stream: BinaryIO) -> JpegImageFile:
         return JpegImageFile(stream)
 
 
-def _metadata(image: JpegImageFile) -> Metadata:
+def _metadata(image: JpegImageFile, headers: Headers) -> Metadata:
     dpi = plausible_dpi(*map(float, image.info.get("dpi", (0, 0))))
-    return segments.metadata_in([body for _, body in image.applist], dpi)
+    return segments.metadata_in(headers, dpi)

@@ -27,7 +27,8 @@ def stored_of(image: Image.Image) -> Stored:
     if image.mode not in ("L", "RGB", "RGBA"):
         image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     icc = image.info.get("icc_profile") or b""
-    return Stored(samples_of(image), icc=icc, metadata=metadata, orientation=metadata.orientation)
+    lost = ["the comment"] if image.info.get("comment") else []
+    return Stored(samples_of(image), icc=icc, metadata=metadata, orientation=metadata.orientation, lost=lost)
 
 
 def metadata_of(info: dict[str | tuple[int, int], bytes]) -> Metadata:

@@ -5,6 +5,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import BinaryIO
 
@@ -13,20 +14,24 @@ import numpy as np
 
 from ...image import colour
 from ...runtime.errors import ToneEngineError
-from .. import code_points, exif
+from .. import code_points
 from ..icc import SRGB, Profile, familiar
-from ..metadata import Metadata, iptc_of_resources, plausible_dpi, resources_of_iptc
-from ..notices import FIRST_FRAME_ONLY, warn
-from ..stored import Samples, Stored
+from ..metadata import plausible_dpi
+from ..notices import FIRST_FRAME_ONLY, quoted, unknown_data, warn
+from ..stored import Samples, Stored, with_channels
 from ..transfer import SRGB_CURVE, Parametric
+from . import png_text
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by number of channels
-_TEXTS = (b"tEXt", b"zTXt", b"iTXt")
-_XMP = b"XML:com.adobe.xmp"
-_RAW_PROFILE = b"Raw profile type "  # ImageMagick's and Exiv2's way to hold metadata as hexadecimal text
+_UNDERSTOOD = {
+    *png_text.KINDS,
+    *b"IHDR PLTE tRNS IEND cICP iCCP sRGB gAMA cHRM pHYs eXIf exIf acTL fcTL fdAT".split(),
+    *b"sBIT hIST sPLT bKGD tIME cLLI cLLi iDOT".split(),  # these describe the old file's samples
+}
+_NAMES = {b"caBX": "the Content Credentials", b"mDCV": "the mastering display's description", b"gdAT": "the gain map"}
+_NARROW_RANGE = bytes(2)  # the end of cICP: RGB, and not full range
 _INCHES_PER_METRE = 1 / 0.0254
-_UNPACKED_BYTES = 2**24  # more than any real profile or text
 _FILTER_UP = 2
 _EFFORT = 2  # libdeflate's level; higher ones gain a few percent on photos, in several times the time
 
@@ -41,19 +46,32 @@ def measure(stream: BinaryIO) -> tuple[int, int]:
 def read(stream: BinaryIO) -> Stored:
     contents = stream.read()
     chunks = [(kind, bytes(body)) for kind, body in _chunks(contents) if kind != b"IDAT"]
-    by_kind = dict(chunks)
+    by_kind, texts = dict(chunks), png_text.Texts(chunks)
     if b"fdAT" in by_kind:
         warn(FIRST_FRAME_ONLY)
-    texts = [(kind, body) for kind, body in chunks if kind in _TEXTS]
-    metadata = _metadata(by_kind, texts)
-    has_icc = b"iCCP" in by_kind and b"cICP" not in by_kind
+    metadata = replace(texts.metadata(by_kind.get(b"eXIf") or by_kind.get(b"exIf", b"")), dpi=_dpi(by_kind))
+    icc = (
+        png_text.unpacked(by_kind[b"iCCP"].partition(b"\0")[2][1:])
+        if b"iCCP" in by_kind
+        else texts.profile(b"icc", b"icm")
+    )
+    unknown = [(kind, body) for kind, body in chunks if kind not in _UNDERSTOOD]
+    copied = [(kind, body) for kind, body in unknown if kind[3:].islower()]  # PNG's mark of what survives an edit
+    samples = imagecodecs.png_decode(contents)
     return Stored(
-        imagecodecs.png_decode(contents),
+        _widened(samples) if by_kind.get(b"cICP", b"")[2:] == _NARROW_RANGE else samples,
         _profile(by_kind),
-        _unpacked(by_kind[b"iCCP"].partition(b"\0")[2][1:]) if has_icc else b"",
+        b"" if b"cICP" in by_kind else icc,
         metadata,
         metadata.orientation,
-        extras={"texts": [(kind, body) for kind, body in texts if not body.startswith((_XMP, _RAW_PROFILE))]},
+        bits=8 * samples.itemsize,
+        lost=[
+            *(_name(kind) for kind, _ in unknown if not kind[3:].islower()),
+            *texts.unreadable,
+            *unknown_data(by_kind.get(b"IEND", b"")),
+        ],
+        native=[_name(kind) for kind, _ in texts.others + copied],
+        extras={"chunks": texts.others + copied},
     )
 
 
@@ -70,10 +88,12 @@ def write(stream: BinaryIO, stored: Stored) -> None:
 
 
 def _chunks(contents: bytes) -> Iterator[tuple[bytes, memoryview]]:
+    """Whatever follows the last chunk is given as its body."""
     start = len(_SIGNATURE)
     while start + 12 <= len(contents):
         size, kind = struct.unpack_from(">I4s", contents, start)
         if kind == b"IEND":
+            yield kind, memoryview(contents)[start + 12 :]
             return
         yield kind, memoryview(contents)[start + 8 : start + 8 + size]
         start += 12 + size
@@ -81,10 +101,16 @@ def _chunks(contents: bytes) -> Iterator[tuple[bytes, memoryview]]:
         raise ToneEngineError("the PNG file is truncated")
 
 
-def _unpacked(packed: bytes) -> bytes:
-    with suppress(zlib.error):
-        return zlib.decompressobj().decompress(packed, _UNPACKED_BYTES)
-    return b""
+def _name(kind: bytes) -> str:
+    return "the text" if kind in png_text.KINDS else _NAMES.get(kind, f"a {quoted(kind)} chunk")
+
+
+def _widened(samples: Samples) -> Samples:
+    """Narrow range has black at 16 and white at 235, times 256 in 16 bits (ITU-T H.273). Alpha is never narrow."""
+    samples, step = with_channels(samples), 256 ** (samples.itemsize - 1)
+    colours, widened = 3 if samples.shape[2] >= 3 else 1, samples / np.float32(np.iinfo(samples.dtype).max)
+    widened[..., :colours] = (samples[..., :colours] / np.float32(step) - 16) / 219
+    return widened
 
 
 def _profile(chunks: dict[bytes, bytes]) -> Profile:
@@ -102,33 +128,10 @@ def _profile(chunks: dict[bytes, bytes]) -> Profile:
     return Profile(space, (SRGB_CURVE if means_srgb else Parametric(gamma),))
 
 
-def _metadata(chunks: dict[bytes, bytes], texts: list[tuple[bytes, bytes]]) -> Metadata:
-    by_keyword = {body.partition(b"\0")[0]: (kind, body) for kind, body in texts}
-
-    def text(keyword: bytes) -> bytes:
-        return _text(*by_keyword[keyword]) if keyword in by_keyword else b""
-
-    def raw_profile(name: bytes) -> bytes:
-        with suppress(ValueError):
-            return bytes.fromhex(b"".join(text(_RAW_PROFILE + name).split()[2:]).decode())
-        return b""
-
-    block = chunks.get(b"eXIf") or raw_profile(b"exif") or raw_profile(b"APP1")
-    iptc = raw_profile(b"iptc")
-    dpi = None
-    if chunks.get(b"pHYs", b"")[8:] == b"\1":
-        dpi = plausible_dpi(*(dots / _INCHES_PER_METRE for dots in struct.unpack_from(">II", chunks[b"pHYs"])))
-    return Metadata(
-        block.removeprefix(exif.PREFIX), text(_XMP) or raw_profile(b"xmp"), iptc_of_resources(iptc) or iptc, dpi
-    )
-
-
-def _text(kind: bytes, body: bytes) -> bytes:
-    rest = body.partition(b"\0")[2]
-    if kind == b"iTXt":
-        words = rest[2:].split(b"\0", 2)[-1]
-        return _unpacked(words) if rest.startswith(b"\1") else words
-    return _unpacked(rest[1:]) if kind == b"zTXt" else rest
+def _dpi(chunks: dict[bytes, bytes]) -> tuple[float, float] | None:
+    if chunks.get(b"pHYs", b"")[8:] != b"\1":
+        return None
+    return plausible_dpi(*(dots / _INCHES_PER_METRE for dots in struct.unpack_from(">II", chunks[b"pHYs"])))
 
 
 def _described(stored: Stored) -> Iterator[tuple[bytes, bytes]]:
@@ -138,17 +141,14 @@ def _described(stored: Stored) -> Iterator[tuple[bytes, bytes]]:
         yield b"iCCP", b"ICC profile\0\0" + zlib.compress(stored.icc)
     elif stored.profile and stored.profile.is_hdr and (numbers := code_points.numbers_of(stored.profile)):
         yield b"cICP", bytes([*numbers, 0, 1])  # RGB, full range
+        if nits := stored.light_levels():
+            yield b"cLLI", struct.pack(">II", *(max(round(each * 10_000), 1) for each in nits))
     if metadata.dpi:
         yield b"pHYs", struct.pack(">IIB", *(round(dots * _INCHES_PER_METRE) for dots in metadata.dpi), 1)
     if metadata.exif:
         yield b"eXIf", metadata.exif
-    if metadata.xmp:
-        yield b"iTXt", _XMP + bytes(5) + metadata.xmp
-    if metadata.iptc:
-        resources = resources_of_iptc(metadata.iptc)
-        words = f"\niptc\n{len(resources):8}\n{resources.hex()}\n"
-        yield b"zTXt", _RAW_PROFILE + b"iptc\0\0" + zlib.compress(words.encode())
-    yield from stored.extras.get("texts", ())
+    yield from png_text.chunks_of(metadata)
+    yield from stored.extras.get("chunks", ())
 
 
 def _filtered(samples: Samples) -> bytearray:

@@ -34,12 +34,14 @@ def read(stream: BinaryIO) -> Stored:
     space = _space(lines)
     if any(line.startswith(b"FORMAT=") and b"xyze" in line for line in lines):
         samples, space = colour.transform(samples, chromaticities.XYZ_TO_SRGB), colour.SRGB
+    others = [line for line in lines if not line.startswith((b"FORMAT=", b"PRIMARIES=", b"#?"))]
     return Stored(
         samples,
         Profile.linear(space),
         orientation=_ORIENTATIONS[header[2] + header[4]],
         scene_light=True,
-        extras={"lines": [line for line in lines if not line.startswith((b"FORMAT=", b"PRIMARIES=", b"#?"))]},
+        native=["the header's notes"] if any(not line.startswith(b"#") for line in others) else [],
+        extras={"lines": others},
     )
 
 

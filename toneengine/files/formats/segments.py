@@ -1,28 +1,76 @@
 """The segments at the head of a JPEG file, and the metadata that they hold."""
 
 import hashlib
+import re
 import struct
 from collections.abc import Iterator, Sequence
 
-from .. import exif
-from ..metadata import XMP_PACKET, Metadata, iptc_of_resources, resources_of_iptc
-from ..notices import warn
+from .. import exif, photoshop
+from ..metadata import Metadata
+from ..notices import quoted, warn
+from ..xmp import PACKET
 
 APP1, APP2, COMMENT = 0xE1, 0xE2, 0xFE
 XMP = b"http://ns.adobe.com/xap/1.0/\0"
 EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"
+INDEX = b"MPF\0"
+ISO_GAIN_MAP = b"urn:iso:std:iso:ts:21496:-1\0"
 MOST_BYTES = 65533  # of a segment's body
 
-_APP0, _APP13, _APP15 = 0xE0, 0xED, 0xEF
+Headers = Sequence[tuple[int, bytes]]  # the marker and the body of each application segment and comment
+
+_APP0, _APP13, _APP15, _END_OF_PICTURE = 0xE0, 0xED, 0xEF, 0xD9
+_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")  # but for the restarts, which lie within the coded data
 _PHOTOSHOP = b"Photoshop 3.0\0"
+_UNDERSTOOD = (
+    b"JFIF\0",
+    b"JFXX\0",
+    b"ICC_PROFILE\0",
+    b"Adobe",
+    exif.PREFIX,
+    XMP,
+    EXTENDED_XMP,
+    _PHOTOSHOP,
+    INDEX,
+    ISO_GAIN_MAP,
+)
 _DIGEST_BYTES, _PIECE_HEADER_BYTES = 32, 40  # of extended XMP: a digest, the whole length and the piece's place
-_POINTER_TO_EXTENDED_XMP = XMP_PACKET.format(
+_POINTER_TO_EXTENDED_XMP = PACKET.format(
     '<rdf:Description rdf:about="" xmlns:xmpNote="http://ns.adobe.com/xmp/note/" xmpNote:HasExtendedXMP="%s"/>'
 ).encode()
 
 
 def segment(marker: int, body: bytes) -> bytes:
     return struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body
+
+
+def walk(contents: bytes, start: int = 0) -> tuple[Headers, int | None]:
+    """The headers of the picture that begins at ``start``, and where it ends, if it does."""
+    headers, position = [], start + 2
+    while match := _MARKER.search(contents, position):
+        marker, body = match[0][1], match.end() + 2
+        if marker == _END_OF_PICTURE:
+            return headers, match.end()
+        position = match.end() + int.from_bytes(contents[match.end() : body])
+        if _APP0 <= marker <= _APP15 or marker == COMMENT:
+            headers.append((marker, contents[body:position]))
+    return headers, None
+
+
+def behind(prefix: bytes, headers: Headers) -> list[bytes]:
+    return [body.removeprefix(prefix) for _, body in headers if body.startswith(prefix)]
+
+
+def unknown(headers: Headers) -> Iterator[str]:
+    """Names for the segments that are not read."""
+    for marker, body in headers:
+        if body.startswith(b"JP") and b"jumb" in body[:32]:
+            yield "the Content Credentials or other JUMBF data"
+        elif marker != COMMENT and not body.startswith(_UNDERSTOOD) and any(body):
+            name = re.match(rb"[ -~]{3,}", body)
+            yield f"an APP{marker - _APP0} segment" + (f" ({quoted(name[0])})" if name else "")
+    if len(set(behind(XMP, headers))) > 1:
+        yield "a second XMP packet"
 
 
 def end_of_headers(picture: bytes, last_marker: int = _APP15) -> int:
@@ -38,14 +86,12 @@ def end_of_jfif(picture: bytes) -> int:
     return end_of_headers(picture, _APP0)
 
 
-def metadata_in(bodies: Sequence[bytes], dpi: tuple[float, float] | None) -> Metadata:
-    def behind(prefix: bytes) -> list[bytes]:
-        return [body.removeprefix(prefix) for body in bodies if body.startswith(prefix)]
-
-    xmp, pieces = next(iter(behind(XMP)), b""), behind(EXTENDED_XMP)
+def metadata_in(headers: Headers, dpi: tuple[float, float] | None) -> Metadata:
+    xmp, pieces = next(iter(behind(XMP, headers)), b""), behind(EXTENDED_XMP, headers)
     if pieces and xmp == _POINTER_TO_EXTENDED_XMP % pieces[0][:_DIGEST_BYTES]:  # all of it is in the extension
         xmp = b"".join(piece[_PIECE_HEADER_BYTES:] for piece in sorted(pieces))
-    return Metadata(b"".join(behind(exif.PREFIX)), xmp, iptc_of_resources(b"".join(behind(_PHOTOSHOP))), dpi)
+    iptc, resources = photoshop.split(b"".join(behind(_PHOTOSHOP, headers)))
+    return Metadata(b"".join(behind(exif.PREFIX, headers)), xmp, iptc, dpi, resources)
 
 
 def of_metadata(metadata: Metadata) -> Iterator[bytes]:
@@ -54,14 +100,15 @@ def of_metadata(metadata: Metadata) -> Iterator[bytes]:
     if len(block) > room:
         warn("the EXIF data is dropped: it is too large for JPEG")
     elif block:
+        if block is not metadata.exif and exif.maker_note(metadata.exif):
+            warn("the maker's note is dropped from the EXIF data: it is too large for JPEG")
         yield segment(APP1, exif.PREFIX + block)
     if len(XMP + metadata.xmp) > MOST_BYTES:
         yield from _extended_xmp(metadata.xmp)
     elif metadata.xmp:
         yield segment(APP1, XMP + metadata.xmp)
-    if metadata.iptc:
-        for _, piece in _pieces(resources_of_iptc(metadata.iptc), len(_PHOTOSHOP)):
-            yield segment(_APP13, _PHOTOSHOP + piece)
+    for _, piece in _pieces(photoshop.joined(metadata.iptc, metadata.resources), len(_PHOTOSHOP)):
+        yield segment(_APP13, _PHOTOSHOP + piece)
 
 
 def _extended_xmp(xmp: bytes) -> Iterator[bytes]:

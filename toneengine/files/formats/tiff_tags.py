@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 from tifffile import PHOTOMETRIC, RESUNIT, TiffFile, TiffPage
 
-from .. import exif
+from .. import exif, photoshop
 from ..metadata import Metadata, plausible_dpi
 
-XMP, IPTC, ICC, DNG_VERSION = 700, 33723, 34675, 50706
+XMP, IPTC, PHOTOSHOP, ICC, DNG_VERSION = 700, 33723, 34377, 34675, 50706
 SENSOR_DATA: tuple[int, ...] = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 
 _MOST_PAGES = 8  # that are looked at, of the file's chain and of those below its first
@@ -26,7 +26,9 @@ def pages_of(file: TiffFile) -> Iterator[TiffPage]:
 
 def metadata_of(page: TiffPage, stream: BinaryIO) -> Metadata:
     dpi = plausible_dpi(*page.get_resolution(RESUNIT.INCH)) if page.resolutionunit in (2, 3) else None
-    return Metadata(exif.rebuilt(stream), bytes_of(page, XMP, stream), bytes_of(page, IPTC, stream), dpi)
+    iptc, resources = photoshop.split(bytes_of(page, PHOTOSHOP, stream))
+    iptc = bytes_of(page, IPTC, stream) or iptc
+    return Metadata(exif.rebuilt(stream), bytes_of(page, XMP, stream), iptc, dpi, resources)
 
 
 def bytes_of(page: TiffPage, code: int, stream: BinaryIO) -> bytes:

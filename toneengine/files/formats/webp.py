@@ -1,15 +1,19 @@
 """WebP, through Pillow. A lossless file's result is lossless."""
 
+import io
 import struct
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
 from PIL.WebPImagePlugin import WebPImageFile
 
+from ..notices import quoted, unknown_data
 from ..stored import Stored
 from . import pillow
 
 _QUALITY = 92
+_UNDERSTOOD = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -22,8 +26,11 @@ def measure(stream: BinaryIO) -> tuple[int, int]:
 
 
 def read(stream: BinaryIO) -> Stored:
-    stored = pillow.stored_of(WebPImageFile(stream))
-    return replace(stored, extras={"lossless": _is_lossless(stream)})
+    contents = stream.read()
+    end = 8 + int.from_bytes(contents[4:8], "little")
+    stored, kinds = pillow.stored_of(WebPImageFile(io.BytesIO(contents))), list(_chunks(contents, end))
+    unknown = [f"a {quoted(kind)} chunk" for kind in kinds if kind not in _UNDERSTOOD]
+    return replace(stored, lost=unknown + unknown_data(contents[end:]), extras={"lossless": b"VP8L" in kinds})
 
 
 def write(stream: BinaryIO, stored: Stored) -> None:
@@ -41,11 +48,9 @@ def write(stream: BinaryIO, stored: Stored) -> None:
     stream.write(contents)
 
 
-def _is_lossless(stream: BinaryIO) -> bool:
-    stream.seek(12)
-    while len(header := stream.read(8)) == 8:
-        kind, size = struct.unpack("<4sI", header)
-        if kind in (b"VP8L", b"VP8 "):
-            return kind == b"VP8L"
-        stream.seek(size + size % 2, 1)
-    return False
+def _chunks(contents: bytes, end: int) -> Iterator[bytes]:
+    start = 12
+    while start + 8 <= min(end, len(contents)):
+        kind, size = struct.unpack_from("<4sI", contents, start)
+        yield kind
+        start += 8 + size + size % 2

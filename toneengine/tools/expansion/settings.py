@@ -57,6 +57,11 @@ class Expansion(Settings, frozen=True):
         if (self.subject == "region") != (self.region is not None):
             raise ValueError('"region" names the subject when, and only when, "subject" is "region"')
 
+    @property
+    def has_automatic_curve(self) -> bool:
+        """Whether one curve for the whole photo is left to the engine, which a gain map can then stand in for."""
+        return self.zones is None and self.subject == "none"
+
     def nits(self, share: float) -> float:
         return self.black + share * (self.peak - self.black)
 

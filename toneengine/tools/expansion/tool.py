@@ -1,5 +1,6 @@
 """From the expansion's settings to its stage."""
 
+from ...image.gain_map import GainMap
 from ...propagation import Maps
 from ...runtime.memo import keeps_last
 from ...selection import Area, Propagation, Subject
@@ -7,6 +8,7 @@ from ..pipeline import Stage
 from ..tool import Analysis, Plan, Stages, Tool
 from .expanding import Expanding
 from .glare import largeness
+from .measured import MeasuredLight
 from .settings import Expansion
 
 
@@ -16,6 +18,8 @@ class ExpansionTool(Tool[Expansion]):
         self._glare: tuple[Stages, Maps] | None = None
 
     def plan(self, settings: Expansion, before: Plan) -> Plan:
+        if before.version > 1 and self.analysis.photo.gain_map and settings.has_automatic_curve:
+            return before.then(self._measured(settings, self.analysis.photo.gain_map))
         large = self._large_areas(before) if settings.restraint else None
         return before.then(self._stage(settings, large, self.subject(settings, before)))
 
@@ -31,6 +35,10 @@ class ExpansionTool(Tool[Expansion]):
     @keeps_last
     def _stage(self, settings: Expansion, large: Maps | None, subject: tuple[Maps, int] | None) -> Stage:
         return Stage("HDR expansion", Expanding(settings, large, subject, self.analysis.scale))
+
+    @keeps_last
+    def _measured(self, settings: Expansion, gain_map: GainMap) -> Stage:
+        return Stage("HDR expansion", MeasuredLight(settings, gain_map))
 
     def _large_areas(self, before: Plan) -> Maps:
         """A draft makes do with the areas as they last were."""

@@ -1,6 +1,5 @@
 """Camera RAW, developed to linear light: the camera's white balance, no curve, and all the highlights that it held."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -76,5 +75,5 @@ def _metadata(stream: BinaryIO, raw: rawpy.RawPy) -> Metadata:
             return metadata
     with suppress(rawpy.LibRawError, SyntaxError, OSError):
         if (preview := raw.extract_thumb()).format == rawpy.ThumbFormat.JPEG:
-            return jpeg.read_metadata(io.BytesIO(bytes(preview.data)))
+            return jpeg.read_metadata(bytes(preview.data))
     return Metadata()

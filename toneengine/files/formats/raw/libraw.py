@@ -11,6 +11,7 @@ from ....image.arrays import Floats, Pixels
 from ...stored import strips
 from .highlights import SensorLight
 
+_IS_RECENT = hasattr(rawpy.RawPy, "auto_whitebalance")  # Intel Macs have no rawpy after 0.25
 _FULL = 65535
 _LINEAR: dict[str, Any] = {
     "gamma": (1, 1),
@@ -45,7 +46,7 @@ def demosaic(raw: rawpy.RawPy, *, in_camera_colours: bool) -> SensorLight:
     levels = raw.postprocess(
         **_LINEAR, use_camera_wb=True, output_color=rawpy.ColorSpace.raw, highlight_mode=rawpy.HighlightMode.Ignore
     )
-    balance = _normalised(raw.auto_whitebalance)  # those that it used, whether the camera's or its own
+    balance = _normalised(raw.auto_whitebalance) if _IS_RECENT else white_balance(raw)  # the one that it used
     return SensorLight(_floats(levels, balance.max()), saturation * balance[None, None], balance)
 
 
@@ -61,7 +62,8 @@ def interpolate(raw: rawpy.RawPy, mosaic: Floats, *, wide_range: bool) -> Pixels
     for rows in strips(mosaic):
         shares = mosaic[rows].clip(0) / brightest
         visible[rows] = np.rint(_FULL * (np.sqrt(np.sqrt(shares)) if wide_range else shares))
-    as_they_are = {"user_black": 0, "user_cblack": [0] * 4, "user_sat": _FULL, "user_wb": [1.0] * 4}
+    as_they_are: dict[str, Any] = {"user_black": 0, "user_sat": _FULL, "user_wb": [1.0] * 4}
+    as_they_are |= {"user_cblack": [0] * 4} if _IS_RECENT else {}
     light = _floats(raw.postprocess(**_LINEAR, **as_they_are, output_color=rawpy.ColorSpace.raw), 1)
     if wide_range:
         np.square(np.square(light, out=light), out=light)

@@ -1,0 +1,38 @@
+"""What an Edit makes of a photo's gain map. Version 1 knows nothing of it, and works on the ordinary picture."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..image.arrays import Pixels
+from ..image.photo import Photo
+from ..image.strips import Strip, map_strips
+from .edit import Edit
+
+
+def starting_point(photo: Photo, edit: Edit) -> Photo:
+    """The photo to render. Tone mapping starts from the light that the map holds, and so uses it up."""
+    if not (edit.version > 1 and edit.tonemap and (gain_map := photo.gain_map)):
+        return photo
+
+    def lit(strip: Strip) -> Pixels:
+        to_map = strip.tile.matrix_to(*gain_map.levels.shape[1::-1])
+        return gain_map.applied(strip.tile.photo.pixels, photo.space, to_map, math.inf)
+
+    pixels = np.empty_like(photo.pixels)
+    for rows, light in map_strips(photo, 0, lit):
+        pixels[rows] = light
+    return replace(photo, pixels=pixels, gain_map=None, scene_referred=True)
+
+
+def finished(result: Photo, edit: Edit) -> Photo:
+    """An expanded photo holds its highlights itself. Any other keeps its map, whose ratios still fit."""
+    return replace(result, gain_map=None) if edit.expansion else result
+
+
+def is_map_replaced(photo: Photo, edit: Edit) -> bool:
+    """Whether an expansion guesses at light that the photo's map holds."""
+    if photo.gain_map is None or edit.expansion is None:
+        return False
+    return edit.version == 1 or not edit.expansion.has_automatic_curve

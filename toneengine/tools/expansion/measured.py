@@ -1,0 +1,27 @@
+"""Expansion with nothing to guess: the photo's gain map holds the light that the camera saw."""
+
+import numpy as np
+
+from ...image.adjustments import Adjustment, adjust
+from ...image.arrays import Pixels
+from ...image.gain_map import GainMap
+from ...image.tile import Effect, Tile
+from .settings import Expansion
+from .zones import REFERENCE_WHITE
+
+
+class MeasuredLight(Effect):
+    """The map in full, or as much of it as the display's peak allows."""
+
+    def __init__(self, settings: Expansion, gain_map: GainMap) -> None:
+        self._settings, self._gain_map = settings, gain_map
+        self._headroom = gain_map.headroom_for((settings.peak - settings.black) / REFERENCE_WHITE)
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        settings, space = self._settings, tile.photo.space
+        if settings.saturation:
+            everywhere = np.ones((1, *pixels.shape[:2]), np.float32)
+            pixels = adjust(pixels, space, everywhere, [Adjustment(saturation=settings.saturation)])
+        to_map = tile.matrix_to(*self._gain_map.levels.shape[1::-1])
+        light = self._gain_map.applied(pixels, space, to_map, self._headroom)
+        return light + np.float32(settings.black / REFERENCE_WHITE)

@@ -23,7 +23,7 @@ def starting_point(photo: Photo, edit: Edit) -> Photo:
     pixels = np.empty_like(photo.pixels)
     for rows, light in map_strips(photo, 0, lit):
         pixels[rows] = light
-    return replace(photo, pixels=pixels, gain_map=None, scene_referred=True)
+    return replace(photo, pixels=pixels, gain_map=None)
 
 
 def finished(result: Photo, edit: Edit) -> Photo:

@@ -22,16 +22,17 @@ from toneengine_install.uv import Uv
 
 
 class System(NamedTuple):
+    title: str
     platform: str  # As in sys.platform.
     target: str  # uv's name for it.
     wheel_tag: str
 
 
 SYSTEMS = {
-    "windows": System("win32", "x86_64-pc-windows-msvc", "win_amd64"),
-    "macos-apple-silicon": System("darwin", "aarch64-apple-darwin", "macosx_13_0_arm64"),
-    "macos-intel": System("darwin", "x86_64-apple-darwin", "macosx_13_0_x86_64"),
-    "linux": System("linux", "x86_64-manylinux_2_28", "manylinux2014_x86_64"),
+    "windows": System("Windows", "win32", "x86_64-pc-windows-msvc", "win_amd64"),
+    "macos-apple-silicon": System("macOS on Apple silicon", "darwin", "aarch64-apple-darwin", "macosx_13_0_arm64"),
+    "macos-intel": System("macOS on Intel", "darwin", "x86_64-apple-darwin", "macosx_13_0_x86_64"),
+    "linux": System("Linux on x86-64", "linux", "x86_64-manylinux_2_28", "manylinux2014_x86_64"),
 }
 OLDEST_MACOS = "13.0"  # OpenCV's wheels need it.
 
@@ -40,18 +41,19 @@ _HEADER = "# Every library's release and hashes, for all systems. Written by: py
 
 def main(arguments: list[str]) -> None:
     if arguments in (["-h"], ["--help"]):
-        sys.exit(__doc__)
-    uv = locked_uv()
+        print(__doc__)
+        return
+    uv = pinned_uv()
     if arguments != ["--check"]:
         write(uv, arguments)
-    for name, system in SYSTEMS.items():
+    for system in SYSTEMS.values():
         with ThreadPoolExecutor() as pool:
             sizes = list(pool.map(download_size, [uv] * len(PYTHONS), [system] * len(PYTHONS), PYTHONS))
-        print(f"{name}: wheels for Python {', '.join(PYTHONS)}; {max(sizes) / 1e6:.0f} MB")
+        print(f"{system.title}: wheels for Python {', '.join(PYTHONS)}; {max(sizes) / 1e6:.0f} MB")
     uv.tidy_up()
 
 
-def locked_uv() -> Uv:
+def pinned_uv() -> Uv:
     home = engine_home()
     os.environ.update(uv_variables(home), MACOSX_DEPLOYMENT_TARGET=OLDEST_MACOS)
     return Uv(get_uv(home), home, main_index_only=True)  # A local folder would lack the other systems' wheels.

@@ -4,6 +4,7 @@ python -m training.fit_crf DATA/saliency
 """
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
@@ -12,6 +13,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from toneengine import read
+from toneengine.image.arrays import Floats
 from toneengine.perception.subject.crf import preferences
 from toneengine.perception.subject.graph_cut import lab_for_cutting
 from toneengine.perception.view import as_seen
@@ -19,21 +21,23 @@ from toneengine.perception.view import as_seen
 STRIDE = 7  # neighbouring pixels say the same
 
 
-def samples(data):
+def samples(data: Path) -> Iterator[Floats]:
     """For each photo, a row for some of its pixels: each feature's preference, then the true label."""
     for path in sorted(data.glob("*.jpg")):
         photo, mask = read(path).working, cv2.imread(str(path.with_suffix(".mask.png")), cv2.IMREAD_GRAYSCALE)
+        if mask is None:
+            sys.exit(f"{path} has no mask beside it")
         planes = preferences(lab_for_cutting(as_seen(photo)))
         truth = cv2.resize(mask, planes.shape[:0:-1], interpolation=cv2.INTER_AREA) / 255
         yield np.vstack([planes, truth[None]]).reshape(len(planes) + 1, -1).T[::STRIDE]
 
 
-def fit_weights(photos_samples):
+def fit_weights(photos_samples: list[Floats]) -> Floats:
     """The likeliest weights when the pairwise term is left out of the partition function (piecewise training)."""
     rows = np.concatenate(photos_samples)
     features, truth = rows[:, :-1], rows[:, -1]
 
-    def loss_and_gradient(weights):
+    def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
         logits = features @ weights
         return np.mean(np.logaddexp(0, logits) - truth * logits), (expit(logits) - truth) @ features / len(truth)
 

@@ -16,6 +16,7 @@ _SHIPPED = _HERE.with_name("toneengine_plugin")
 SOURCE = _SHIPPED if _SHIPPED.is_dir() else _HERE.parents[1] / "plugin"
 
 ENGINE_FILE = "common/engine.json"
+BUNDLE = "common/bundle"  # In its place, a plug-in from a zip file has this: see plugin/common/bundle.py.
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ class Editor(ABC):
     def _plugin_faults(self, python: Path) -> Iterator[SetupError]:
         found = read_tree(self.folder)
         changed = [name for name, content in self.files(python).items() if found.get(name) != content]
-        if any(name.endswith(ENGINE_FILE) for name in changed):
+        finds_its_engine = any(f"{BUNDLE}/" in name for name in found)
+        if not finds_its_engine and any(name.endswith(ENGINE_FILE) for name in changed):
             yield SetupError(f"The plug-in does not point to this engine ({python}).", run_install())
         if any(not name.endswith(ENGINE_FILE) for name in changed):
             yield SetupError("The plug-in is stale: its files are not those of this version.", run_install())
@@ -77,10 +79,16 @@ class Editor(ABC):
         remove(self._aside("old"))
 
 
-def adapter_files(adapter: str, python: Path) -> Files:
-    """One editor's adapter, the code that both share, and the engine's address."""
-    files = {name: content for name, content in read_tree(SOURCE).items() if name.startswith(("common/", adapter))}
-    return files | {ENGINE_FILE: json.dumps({"python": str(python)}).encode()}
+def address_of(python: Path) -> Files:
+    return {ENGINE_FILE: json.dumps({"python": str(python)}).encode()}
+
+
+def adapter_files(adapter: str) -> Files:
+    """One editor's adapter, and the code that both share. Krita would read a list of actions here as a second one."""
+    files = read_tree(SOURCE)
+    return {
+        name: files[name] for name in files if name.startswith(("common/", adapter)) and not name.endswith(".action")
+    }
 
 
 def launcher(adapter: str) -> bytes:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from .editor import Editor, adapter_files, launcher
+from .editor import Editor, adapter_files, address_of, launcher
 from .faults import SetupError, run_install, typed
 from .machine import Machine
 from .packages import Flatpak, Native, Package, Snap, on_path
-from .trees import Files
+from .trees import Files, within
 
 PLUGIN = "tone-engine"  # GIMP loads only NAME/NAME.py.
 BINDINGS = "import gi; gi.require_version('Gimp', '3.0'); gi.require_version('GimpUi', '3.0')"
@@ -35,8 +35,7 @@ class Gimp(Editor):
         return "Filters > Tone Engine"
 
     def files(self, python: Path) -> Files:
-        package = {"__init__.py": b""} | adapter_files("gimp", python)
-        return {f"{PLUGIN}.py": launcher("gimp")} | {f"toneengine_gimp/{name}": data for name, data in package.items()}
+        return _plugin_files(address_of(python))
 
     def install(self, python: Path) -> None:
         if not self.settings.is_dir():
@@ -55,6 +54,16 @@ class Gimp(Editor):
         script = self.folder / f"{PLUGIN}.py"
         if script.exists() and not os.access(script, os.X_OK):
             yield SetupError("The plug-in is not executable, so GIMP skips it.", f"run {typed('chmod', '+x', script)}")
+
+
+def zip_contents(bundle: Files) -> Files:
+    """To be unpacked into the plug-ins folder."""
+    return within(PLUGIN, _plugin_files(bundle))
+
+
+def _plugin_files(engine: Files) -> Files:
+    package = {"__init__.py": b""} | adapter_files("gimp") | engine
+    return {f"{PLUGIN}.py": launcher("gimp")} | within("toneengine_gimp", package)
 
 
 def find_gimp(machine: Machine) -> list[Gimp]:

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import kritarc
-from .editor import SOURCE, Editor, adapter_files, launcher
+from .editor import SOURCE, Editor, adapter_files, address_of, launcher
 from .faults import SetupError, run_install
 from .machine import Machine
 from .packages import Flatpak, Native, Package, Snap, on_path
-from .trees import Files
+from .trees import Files, within
 
 PLUGIN = "toneengine_krita"
-ACTIONS = "toneengine.action"
+ACTIONS = f"{PLUGIN}.action"  # Krita's importer takes it by this name.
+OLD_ACTIONS = "actions/toneengine.action"  # Of the first release.
 BINDINGS = ("import PyQt5.QtWidgets", "import PyQt6.QtWidgets")
 DESKTOP_ENTRY = f"""\
 [Desktop Entry]
@@ -40,7 +41,7 @@ class Krita(Editor):
         """The files outside the folder: one announces the plug-in, and one lists its actions for keyboard shortcuts."""
         return {
             self.folder.with_suffix(".desktop"): DESKTOP_ENTRY,
-            self.resources / "actions" / ACTIONS: (SOURCE / "krita" / ACTIONS).read_bytes(),
+            self.resources / "actions" / ACTIONS: _actions(),
         }
 
     @property
@@ -48,7 +49,7 @@ class Krita(Editor):
         return "Settings > Dockers > Tone Engine"
 
     def files(self, python: Path) -> Files:
-        return {"__init__.py": launcher("krita")} | adapter_files("krita", python)
+        return _plugin_files(address_of(python))
 
     def install(self, python: Path) -> None:
         if isinstance(self.package, Snap) and not self.package.home.is_dir():
@@ -57,11 +58,12 @@ class Krita(Editor):
         for path, content in self.companions.items():
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
+        (self.resources / OLD_ACTIONS).unlink(missing_ok=True)
         self._change_settings(kritarc.enabled)
 
     def uninstall(self) -> None:
         self._change_settings(kritarc.forgotten)
-        for path in self.companions:
+        for path in (*self.companions, self.resources / OLD_ACTIONS):
             path.unlink(missing_ok=True)
         super().uninstall()
 
@@ -92,6 +94,19 @@ class Krita(Editor):
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
+
+
+def zip_contents(bundle: Files) -> Files:
+    """For Tools > Scripts > Import Python Plugin from File."""
+    return {f"{PLUGIN}.desktop": DESKTOP_ENTRY, ACTIONS: _actions()} | within(PLUGIN, _plugin_files(bundle))
+
+
+def _plugin_files(engine: Files) -> Files:
+    return {"__init__.py": launcher("krita")} | adapter_files("krita") | engine
+
+
+def _actions() -> bytes:
+    return (SOURCE / "krita/toneengine.action").read_bytes()
 
 
 def find_krita(machine: Machine) -> list[Krita]:

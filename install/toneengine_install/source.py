@@ -4,7 +4,7 @@ import hashlib
 import sys
 from pathlib import Path
 
-from .trees import Files, read_tree, write_tree
+from .trees import Files, read_tree, within, write_tree
 from .uv import Uv
 
 LOCK = "install/requirements.lock"
@@ -16,7 +16,7 @@ def read_source(checkout: Path) -> Files:
     """All that an environment is built from."""
     source = {name: (checkout / name).read_bytes() for name in SOURCE_FILES}
     for folder in SOURCE_FOLDERS:
-        source |= {f"{folder}/{name}": content for name, content in read_tree(checkout / folder).items()}
+        source |= within(folder, read_tree(checkout / folder))
     return source
 
 

@@ -21,6 +21,10 @@ def write_tree(folder: Path, files: Files) -> None:
             path.chmod(0o755)
 
 
+def within(folder: str, files: Files) -> Files:
+    return {f"{folder}/{name}": content for name, content in files.items()}
+
+
 def remove(path: Path) -> None:
     """Delete whatever is there, if anything. A link is never followed."""
     if path.is_dir() and not path.is_symlink():

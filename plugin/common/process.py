@@ -7,13 +7,18 @@ import queue
 import subprocess
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
+from .bundle import IN_FLATPAK, own_bundle
 from .protocol import Message, read_message, write_message
 
-REMEDY = "Run “python3 install/bootstrap.py” in Tone Engine's folder again; “toneengine doctor” names what is wrong."
+REMEDY = (
+    f"Delete the folder {_bundle.environment}, and Tone Engine will offer to set itself up again."
+    if (_bundle := own_bundle())
+    else "Run “python3 install/bootstrap.py” in Tone Engine's folder again; “toneengine doctor” names what is wrong."
+)
 
 _LOCATION = Path(__file__).with_name("engine.json")  # written by the installer
 _OUT_OF_FLATPAK = ("flatpak-spawn", "--host", "--watch-bus")  # the engine is built for the host's libraries
@@ -67,24 +72,25 @@ class EngineProcess:
             self._deliver(Message({"type": "died", "text": f"The engine stopped ({cause})."}))
 
 
+def spawn(command: list[str], variables: Mapping[str, str], **options: Any) -> "subprocess.Popen[bytes]":
+    """Start a program free of the editor's libraries and its sandbox, with no window, and with ``variables`` added."""
+    way_out = [*_OUT_OF_FLATPAK, *(f"--env={name}={value}" for name, value in variables.items())] if IN_FLATPAK else []
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(_EDITORS_OWN)}
+    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    return subprocess.Popen([*way_out, *command], env={**inherited, **variables}, creationflags=no_window, **options)
+
+
 def _start() -> "subprocess.Popen[bytes]":
     try:
-        python = json.loads(_LOCATION.read_text(encoding="utf-8"))["python"]
-        return subprocess.Popen(
-            [
-                *(_OUT_OF_FLATPAK if Path("/.flatpak-info").exists() else ()),
-                python,
-                "-I",
-                "-X",
-                "utf8",
-                "-m",
-                "toneengine.workbench",
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={name: value for name, value in os.environ.items() if not name.startswith(_EDITORS_OWN)},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        command = [_engines_python(), "-I", "-X", "utf8", "-m", "toneengine.workbench"]
+        return spawn(command, {}, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise EngineError(f"Tone Engine's engine is not installed, or has moved ({error}). {REMEDY}") from None
+
+
+def _engines_python() -> str:
+    if (bundle := own_bundle()) is None:
+        return json.loads(_LOCATION.read_text(encoding="utf-8"))["python"]
+    if python := bundle.python():
+        return python
+    raise EngineError("Tone Engine's engine is not set up yet. Open Tone Engine from the menu, and press Set Up.")

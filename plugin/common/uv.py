@@ -15,6 +15,7 @@ NO_PYTHON = (
     "Check the network, and try again."
 )
 
+_CERTIFICATES = ("/etc/ssl/certs", "/etc/pki/tls/certs")
 _TELL_PATH = "import json, sys; print(json.dumps(sys.executable))"
 _RUN_MODULE = "import runpy, sys; sys.path[:0] = [sys.argv.pop(1)]; runpy.run_module(sys.argv.pop(1), {}, '__main__')"
 
@@ -48,7 +49,9 @@ def put_in_place(uv: Path, content: bytes) -> None:
 
 def uv_variables(home: Path) -> "dict[str, str]":
     """A downloaded Python belongs to the engine. A company's proxy is trusted if the system trusts it."""
-    return {"UV_PYTHON_INSTALL_DIR": str(home / "uv-python"), "UV_SYSTEM_CERTS": os.getenv("UV_SYSTEM_CERTS", "true")}
+    has_certificates = sys.platform != "linux" or any(any(Path(each).glob("*")) for each in _CERTIFICATES)
+    trust = os.getenv("UV_SYSTEM_CERTS", "true" if has_certificates else "false")  # uv brings some of its own
+    return {"UV_PYTHON_INSTALL_DIR": str(home / "uv-python"), "UV_SYSTEM_CERTS": trust}
 
 
 def finding_python(uv: Path, platform: str = sys.platform) -> "list[str]":

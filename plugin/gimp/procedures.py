@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from gi.repository import Gegl, Gimp, GLib, GObject
 
+from ..common.bundle import bundle_to_set_up
 from ..common.process import EngineError
 from . import script
 from .document import GimpDocument
@@ -91,10 +92,20 @@ def _run(
 ) -> Gimp.ValueArray:
     Gegl.init(None)
     try:
-        finished = job(GimpDocument(image), mode, config)
+        finished = _has_engine(mode) and job(GimpDocument(image), mode, config)
     except EngineError as error:
         return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(str(error)))
     return procedure.new_return_values(Gimp.PDBStatusType.SUCCESS if finished else Gimp.PDBStatusType.CANCEL, None)
+
+
+def _has_engine(mode: Gimp.RunMode) -> bool:
+    """False if the user declines to set it up. A script goes on, and is told that the engine is missing."""
+    if mode != Gimp.RunMode.INTERACTIVE or (bundle := bundle_to_set_up()) is None:
+        return True
+
+    from .ui.set_up import offer_set_up
+
+    return offer_set_up(bundle)
 
 
 def _edit(document: GimpDocument, mode: Gimp.RunMode, config: Gimp.ProcedureConfig) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from krita import Canvas, DockWidget, Document, Krita
 
+from ..common.bundle import bundle_to_set_up
 from ..common.controller import Fault
 from ..common.controls import Control
 from .qt import QtCore, QtGui
@@ -13,6 +14,7 @@ from .ui import questions
 from .ui.control import Context
 from .ui.panel import Panel
 from .ui.placement import Placement
+from .ui.set_up import missing_engine
 
 _MOST_ENGINES = 3  # each holds a photo; documents that were not looked at for longer keep only their Edit
 _ICONS = {"undo": "edit-undo", "redo": "edit-redo"}
@@ -69,13 +71,14 @@ class Docker(DockWidget):
         if self._window is None and (window := self.parentWidget()) is not None:
             self._window = window
             window.installEventFilter(self)
-        document = self._document() if self.isVisible() else None
+        document = self._document() if self.isVisible() and not bundle_to_set_up() else None
         if document is not None:
             self._placement.leave_a_crowded_column()
         elif self.isVisible() and self.panel.large.isChecked():  # or an empty docker would cover the window
             self.panel.large.setChecked(False)
             self._placement.enlarge(False)
         self._show(None if document is None else self._session_of(document))
+        self._show_state()
         for dormant in self._sessions[:-_MOST_ENGINES]:
             if not dormant.is_waiting:
                 dormant.stop()
@@ -121,9 +124,12 @@ class Docker(DockWidget):
 
     def _show_state(self) -> None:
         self.panel.live.setChecked(self.session is not None and self.session.is_live)
-        self.panel.show_fault(_NO_DOCUMENT if self.session is None else self.session.controller.fault)
+        self.panel.show_fault(self._why_idle() if self.session is None else self.session.controller.fault)
         self.panel.show_notice("" if self.session is None else self.session.controller.notice)
         self.panel.show_progress(None if self.session is None else self.session.controller.progress)
+
+    def _why_idle(self) -> Fault:
+        return missing_engine(self.parentWidget(), then=self._follow_soon) or _NO_DOCUMENT
 
     def _send(self, kind: str, **keys: Any) -> None:
         if self.session is not None:

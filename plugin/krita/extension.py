@@ -6,6 +6,7 @@ from .docker import Docker
 from .qt import Qt, QtCore, QtWidgets
 from .session import Session
 from .ui import questions
+from .ui.set_up import missing_engine
 
 DOCKER_ID = "toneengine"
 
@@ -40,6 +41,9 @@ def _auto_exposure() -> None:
     """Apply the document's Edit with Auto turned on, behind a progress bar."""
     krita = Krita.instance()
     window, document = krita.activeWindow().qwindow(), krita.activeDocument()
+    if fault := missing_engine(window, then=_show_docker):
+        fault.mend()
+        return
     if document is None:
         questions.warn(window, "Open a photo first.")
         return

@@ -2,13 +2,17 @@
 
 import hashlib
 import os
+import runpy
 import shutil
 import zipfile
+from contextlib import chdir
 
 from uv import find_uv_bin
 
+from make_zips import EDITORS, bundled, write_zips
+from plugin.common.bundle import Bundle
 from tests.hosts.editors import CHECKOUT
-from toneengine_install.source import LOCK
+from toneengine_install.source import LOCK, fingerprint, read_source
 from toneengine_install.trees import read_tree, write_tree
 
 BACKEND = b"""
@@ -47,13 +51,15 @@ class Miniature:
     def __init__(self, folder):
         self.clone, self.wheels, self.home = folder / "my clone", folder / "wheels", folder / "my data"
         self.environment = self.home / "environment"
-        self.variables = {name: value for name, value in os.environ.items() if not name.startswith(("PIP_", "UV_"))} | {
+        self.settings = {
             "TONEENGINE_HOME": str(self.home),
             "PIP_CONFIG_FILE": os.devnull,
             "PIP_NO_INDEX": "1",
             "PIP_FIND_LINKS": str(self.wheels),
             "UV_PYTHON_DOWNLOADS": "never",
         }
+        others = {name: value for name, value in os.environ.items() if not name.startswith(("PIP_", "UV_"))}
+        self.variables = others | self.settings
         self.wheels.mkdir()
         self.uv = f'#!/bin/sh\nexec "{find_uv_bin()}" "$@"\n'.encode()
         for part in ("install", "plugin"):
@@ -73,6 +79,17 @@ class Miniature:
         """Spares a test the second that pip takes."""
         write_tree(self.home, {"uv-1.0.0/uv": self.uv})
         return self
+
+    def zips(self):
+        """By editor, with the real plug-ins."""
+        source, folder = read_source(self.clone), self.clone.with_name("zips")
+        folder.mkdir(exist_ok=True)
+        with chdir(self.clone):
+            wheel = folder / runpy.run_path("plugin/backend.py")["build_wheel"](folder)
+        bundle = Bundle("1", fingerprint(source), "this system", wheel.name, "1.0.0", 250_000_000)
+        return dict(
+            zip(EDITORS, write_zips(folder, "here", bundle, bundled(source, wheel) | {"uv": self.uv}), strict=True)
+        )
 
     def withdraw(self, name):
         for wheel in self.wheels.glob(f"{name}-*"):

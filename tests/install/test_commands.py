@@ -28,11 +28,13 @@ def test_each_plugin_has_its_own_adapter_and_the_engines_address(installed):
         assert (folder / "__init__.py").is_file()
         assert (folder / own / "launcher.py").is_file()
         assert not (folder / other).exists()
+    assert len(list(installed.root.rglob("*.action"))) == 1
 
 
 def test_installing_again_changes_nothing_and_drops_files_of_older_versions(installed):
     first = installed.files()
     installed.add(f"{KRITA}/common/retired.py")
+    installed.add("~/.local/share/krita/actions/toneengine.action")
     assert install_plugins(installed.machine) == 0
     assert installed.files() == first
 

@@ -48,11 +48,11 @@ class Desktop:
 
 
 class Dialog:
-    def __init__(self, desktop):
+    def __init__(self, desktop, title="^Tone Engine:"):
         self.screen, self.gimp = desktop.screen, desktop.gimp
         self._notes = desktop.notes
         self.wait_until = self.gimp.process.wait_until
-        self.window = self.wait_until(lambda: self.screen.windows("^Tone Engine:"), "the dialog")[0]
+        self.window = self.wait_until(lambda: self.screen.windows(title), "the dialog")[0]
         self.screen.focus(self.window)
 
     def widgets(self):

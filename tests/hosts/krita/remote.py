@@ -44,15 +44,20 @@ def headless(editors):
     return Remote(editors, editors.start, *command, env={"QT_QPA_PLATFORM": "offscreen"})
 
 
+def add_remote_control(editors):
+    editors.pykrita.mkdir(parents=True, exist_ok=True)
+    (editors.pykrita / "toneengine_remote.desktop").write_text(DESKTOP_ENTRY.format("toneengine_remote"))
+    for module in INSIDE.glob("*.py"):
+        shutil.copy(module, editors.pykrita)
+
+
 def on_screen(editors, screen, size=(1366, 768), others=(), env=None):
     """Krita's window, filling the screen. It gets settings of its own, in which the remote control is a plug-in."""
     settings = Path(tempfile.mkdtemp(dir=editors.folder))
     enabled = editors.kritarc.read_text().replace("[python]", "[python]\nenable_toneengine_remote=true")
     (settings / "kritarc").write_text(f"useOpenGL=false\n{enabled}")
     (settings / "kritadisplayrc").write_text("[General]\nOpenGLRenderer=none\nEnableSingleApplication=false\n")
-    (editors.pykrita / "toneengine_remote.desktop").write_text(DESKTOP_ENTRY.format("toneengine_remote"))
-    for module in INSIDE.glob("*.py"):
-        shutil.copy(module, editors.pykrita)
+    add_remote_control(editors)
     krita = Remote(editors, screen.start, "krita", "--nosplash", env={"XDG_CONFIG_HOME": settings, **(env or {})})
     krita.until(lambda: krita.run("bool(krita.activeWindow() and window().isVisible())"), "Krita's window")
     krita.arrange(*size, others)

@@ -92,6 +92,11 @@ LOSSES = [
     ("georeference", ".tif", lambda: tiff(cat(), extratags=[*GEOREFERENCE, (274, "H", 1, 6)])),
     ("extra channels", ".png", lambda: tiff(samples.levels(4), extrasamples=[0])),
     ("Photoshop's paths", ".webp", lambda: with_segments(jpeg(cat()), (0xED, b"Photoshop 3.0\0" + path_through(0, 0)))),
+    (
+        "EXIF tag 50341",
+        ".tif",
+        lambda: jpeg(cat(), exif=b"Exif\0\0" + struct.pack("<4sIHHHIII", b"II*\0", 8, 1, 50341, 4, 1, 7, 0)),
+    ),
     ("EXIF", ".exr", lambda: jpeg(cat(), exif=EXIF)),
 ]
 

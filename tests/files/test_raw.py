@@ -4,6 +4,7 @@ import struct
 
 import numpy as np
 import pytest
+import rawpy
 import tifffile
 
 from toneengine import ToneEngineError, ToneEngineWarning, read, write
@@ -12,6 +13,7 @@ from toneengine.image import colour
 pytestmark = pytest.mark.filterwarnings("error")
 
 NEUTRAL = np.array([0.5, 1, 0.625])
+BAYER = np.array([[0, 1], [1, 2]])
 H, W = 64, 96
 Y, X = np.mgrid[:H, :W] + 0.5
 STORED, LINEAR, DEMOSAICED = 51008, 51009, 51022  # the opcode lists
@@ -41,12 +43,16 @@ def levels(light, saturation=1.0):
 
 @pytest.fixture
 def dng(tmp_path):
-    def written(data, *tags, **storage):
+    def written(data, *tags, pattern=BAYER, **storage):
         matrix = np.diag(NEUTRAL) @ np.linalg.inv(colour.SRGB.to_xyz)
         tags = [
             *((271, "s", 0, "Maker"), (272, "s", 0, "Model One"), (50706, "B", 4, (1, 4, 0, 0)), (50778, "H", 1, 21)),
             *(rationals(50721, *matrix.ravel(), signed=True), rationals(50728, *NEUTRAL), *tags),
-            *([(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2))] if data.ndim == 2 else []),
+            *(
+                [(33421, "H", 2, pattern.shape), (33422, "B", pattern.size, pattern.ravel().tolist())]
+                if data.ndim == 2
+                else []
+            ),
             *([] if data.dtype.kind == "f" else [(50717, "I", 1, 4095)]),
         ]
         layout = {"photometric": 32803} if data.ndim == 2 else {"photometric": 34892, "planarconfig": "contig"}
@@ -160,6 +166,35 @@ def test_black_levels_active_area_crop_exposure_and_orientation(dng, more):
     crop = (50719, "H", 2, (10, 8)), (50720, "H", 2, (70, 40)), (50829, "H", 4, (3, 5, 3 + H, 5 + W))
     path = dng(data, *crop, *more, (50714, "H", 1, 256), rationals(50730, 1.5, signed=True), (274, "H", 1, 6))
     np.testing.assert_allclose(srgb(path)[..., 1], np.rot90(light[8:48, 10:80], -1) * 2**1.5, rtol=0.005)
+
+
+X_TRANS = np.array([[int(c) for c in row] for row in ("110112", "112110", "201021", "112110", "110112", "021201")])
+
+
+@pytest.mark.parametrize("sensor", ["X-Trans", "demosaiced"])
+def test_other_sensors_take_the_same_way(dng, sensor):
+    height, width = 516, 516  # LibRaw demosaics no smaller X-Trans picture
+    seen, colours = np.full((height, width, 3), (0.3, 0.2, 0.1)) * NEUTRAL, np.tile(X_TRANS, (86, 86))
+    data = np.take_along_axis(seen, colours[..., None], 2)[..., 0] if sensor == "X-Trans" else seen
+    doubled = opcodes(LINEAR, (8, struct.pack(">9I2d", 0, 0, height, width, 0, 3, 1, 1, 1, 0, 2)))
+    path = dng(np.rint(data * 4095).astype(np.uint16), doubled, pattern=X_TRANS)
+    np.testing.assert_allclose(srgb(path)[60, 60], (0.6, 0.4, 0.2), rtol=0.01)
+
+
+def test_a_makers_own_format_has_libraws_colours(tmp_path):
+    tags = [
+        (271, "s", 0, "PENTAX"),
+        (272, "s", 0, "PENTAX K-5"),
+        (33421, "H", 2, (2, 2)),
+        (33422, "B", 4, (0, 1, 1, 2)),
+    ]
+    data = np.tile(np.uint16([[2000, 3000], [3000, 1200]]), (150, 200))
+    tifffile.imwrite(tmp_path / "a.pef", data, photometric=32803, extratags=tags, metadata=None)
+    with rawpy.imread(str(tmp_path / "a.pef")) as raw:
+        assert raw.rgb_xyz_matrix.any()
+        linear = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16, "adjust_maximum_thr": 0}
+        expected = raw.postprocess(**linear, use_camera_wb=True, output_color=rawpy.ColorSpace.Rec2020)
+    np.testing.assert_allclose(read(tmp_path / "a.pef").pixels[99, 99], expected[99, 99] / 65535, rtol=0.005)
 
 
 @pytest.mark.parametrize(("number", "name"), [(14, "WarpRectilinear2"), (99, "opcode 99"), (9, "GainMap")])

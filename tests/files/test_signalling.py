@@ -1,9 +1,11 @@
-"""How AVIF, PNG and ICC say what their values mean."""
+"""How AVIF, HEIC, PNG and ICC say what their values mean."""
 
+import io
 import struct
 
 import imagecodecs
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 
@@ -29,6 +31,15 @@ def test_an_avif_with_no_colr_box_goes_by_its_av1_header(tmp_path, curve, number
     assert b"colr" not in (tmp_path / "a").read_bytes()
     assert read(tmp_path / "a").space == REC2020
     np.testing.assert_allclose(read(tmp_path / "a").pixels, light, rtol=0.02)
+
+
+def test_a_heic_with_no_colr_box_goes_by_its_hevc_header(tmp_path):
+    signal = np.full((64, 64, 3), round(PQ.encode(np.array(22.7)) * 65535), np.uint16)
+    colour = {"color_primaries": 9, "transfer_characteristics": 16, "matrix_coefficients": 6, "full_range_flag": 1}
+    pillow_heif.encode("RGB;16", (64, 64), signal.tobytes(), coded := io.BytesIO(), save_nclx_profile=True, **colour)
+    (tmp_path / "a").write_bytes(samples.heif(b"heic", [[coded.getvalue()]], []))
+    assert read(tmp_path / "a").space == REC2020
+    np.testing.assert_allclose(read(tmp_path / "a").pixels, 22.7, rtol=0.03)
 
 
 def test_the_colour_is_found_in_a_videos_longer_header_too():

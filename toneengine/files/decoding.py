@@ -52,7 +52,7 @@ def to_photo(stored: Stored, format_name: str) -> Photo:
         alpha=alpha,
         space=profile.space,
         scene_referred=stored.from_sensor,
-        wraps_around=stored.wraps_around or xmp.is_full_panorama(stored.metadata.xmp),
+        wraps_around=stored.wraps_around or xmp.is_full_panorama(stored.metadata.xmp, width, height),
         gain_map=stored.gain_map and replace(stored.gain_map, levels=turn.samples(stored.gain_map.levels)),
         origin=origin,
     )

@@ -70,7 +70,7 @@ def from_apple(levels: Samples, packet: bytes, exif_block: bytes) -> GainMap:
     stops = min(max(stops, 1 / 64), _MOST_STOPS)
     gains = 1 + (2**stops - 1) * REC709_CURVE.decode(np.linspace(0, 1, 256))
     table = np.rint(255 * np.log2(gains) / stops).astype(np.uint8)
-    return _checked(table[_bytes(levels)], [[0], [stops], [1], [0], [0]], (0, stops))
+    return _checked(table[_bytes(levels)], np.array([[0], [stops], [1], [0], [0]]), (0, stops))
 
 
 def _checked(levels: Samples, channels: ArrayLike, headroom: ArrayLike, space: ColourSpace | None = None) -> GainMap:

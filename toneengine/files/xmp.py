@@ -12,13 +12,15 @@ PACKET = (
 )
 
 _PANORAMA = "http://ns.google.com/photos/1.0/panorama/"
+_UNCROPPED = 0.99  # of the stated aspect ratio; scaling rounds it
 
 
 def parsed(packet: bytes) -> Document | None:
     """None unless it is sound XML. XMP allows no document type, which could define entities without end."""
     if b"<!DOCTYPE" not in packet:
-        with suppress(ExpatError, ValueError, LookupError):
-            return minidom.parseString(packet[packet.find(b"<") : packet.rfind(b">") + 1])
+        with suppress(ExpatError, ValueError, LookupError, RecursionError):
+            document = minidom.parseString(packet[packet.find(b"<") : packet.rfind(b">") + 1])
+            return document if elements(document) else None  # which fails if it is nested too deeply
     return None
 
 
@@ -51,11 +53,17 @@ def items_of(element: Element) -> list[Text]:
     return [text for part in (element, *elements(element)) for text in _texts(part)]
 
 
-def is_full_panorama(packet: bytes) -> bool:
-    """Whether Google's Photo Sphere properties say that the picture goes all the way round."""
-    said = values(packet, _PANORAMA)
-    is_whole = said.get("CroppedAreaImageWidthPixels") == said.get("FullPanoWidthPixels")
-    return is_whole and said.get("ProjectionType") in (["equirectangular"], ["cylindrical"])
+def is_full_panorama(packet: bytes, width: int, height: int) -> bool:
+    """Whether Google's Photo Sphere properties say that the picture goes all the way round, and its shape agrees."""
+    said = {name: items[0] for name, items in values(packet, _PANORAMA).items()}
+    if said.get("ProjectionType") not in ("equirectangular", "cylindrical"):
+        return False
+    with suppress(KeyError, ValueError, ZeroDivisionError):
+        across = float(said["CroppedAreaImageWidthPixels"])
+        if across != float(said["FullPanoWidthPixels"]):
+            return False
+        return width / height > _UNCROPPED * across / float(said["CroppedAreaImageHeightPixels"])
+    return True
 
 
 def _children(element: Element, namespace: str, name: str) -> Iterator[Element]:

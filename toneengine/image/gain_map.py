@@ -46,4 +46,4 @@ class GainMap:
     def _stops(self) -> Floats:
         along = np.linspace(0, 1, 256, dtype=np.float32)[:, None] ** (1 / self.gamma)
         table = (self.least + along * (self.most - self.least)).astype(np.float32)
-        return table[self.levels, np.arange(table.shape[1])]
+        return table[np.ascontiguousarray(self.levels), np.arange(table.shape[1])]

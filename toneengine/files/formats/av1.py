@@ -54,11 +54,8 @@ def _skip_operating_points(bits: Bits) -> None:
     delay_bits = 0
     if bits.take(1):  # timing
         bits.take(64)
-        if bits.take(1):  # ticks a picture, in a code of variable length
-            zeros = 0
-            while not bits.take(1):
-                zeros += 1
-            bits.take(zeros if zeros < 32 else 0)
+        if bits.take(1):
+            bits.golomb()  # ticks a picture
         if bits.take(1):  # the decoder model
             delay_bits = bits.take(5) + 1
             bits.take(42)

@@ -80,23 +80,13 @@ def _samples(contents: bytes) -> Samples:
     return full_range(imagecodecs.avif_decode(contents, index=0, numthreads=os.cpu_count()), _bits(Meta(contents)))
 
 
-def _coded_item(meta: Meta) -> int:
-    """A grid has no coded data of its own, and goes by its first tile."""
-    return [*meta.targets(meta.primary, b"dimg"), meta.primary][0]
-
-
 def _bits(meta: Meta) -> int:
-    flags = meta.property(_coded_item(meta), b"av1C")[2]
+    flags = meta.property(heif.coded_item(meta), b"av1C")[2]
     return 12 if flags & _TWELVE_BITS else 10 if flags & _OVER_EIGHT_BITS else 8
 
 
 def _profile(meta: Meta) -> Profile:
-    """From the ``colr`` box, and for what that leaves open from the AV1 stream."""
-    item = _coded_item(meta)
-    box = meta.property(meta.primary, b"colrnclx") or meta.property(item, b"colrnclx")
-    numbers = struct.unpack_from(">HH", box) if box else (UNSPECIFIED, UNSPECIFIED)
-    in_stream = av1.stated_colour(meta.data(item)) if UNSPECIFIED in numbers else numbers
-    return code_points.profile_of(*(b if a == UNSPECIFIED else a for a, b in zip(numbers, in_stream, strict=True)))
+    return heif.profile_of(meta, lambda item: av1.stated_colour(meta.data(item)))
 
 
 def _described(meta: Meta, properties: list[Box], metadata: Metadata) -> bytes:

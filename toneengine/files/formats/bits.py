@@ -17,3 +17,10 @@ class Bits:
         self.position = end
         number = int.from_bytes(self.data[start // 8 : (end + 7) // 8], self._order)
         return number >> (-end % 8 if self._order == "big" else start % 8) & ((1 << count) - 1)
+
+    def golomb(self) -> int:
+        """A number in the exponential Golomb code."""
+        zeros = 0
+        while not self.take(1):
+            zeros += 1
+        return (1 << zeros) - 1 + self.take(zeros)

@@ -5,10 +5,9 @@ from typing import BinaryIO
 import numpy as np
 import pillow_heif
 
-from .. import code_points
 from ..orientation import Turn
 from ..stored import Samples, Stored, full_range
-from . import heif, pillow
+from . import heif, hevc, pillow
 from .boxes import Meta
 
 
@@ -20,12 +19,15 @@ def read(stream: BinaryIO) -> Stored:
     contents = stream.read()
     file = _open(contents)
     info, samples, metadata = file.info, _samples(file), pillow.metadata_of(file.info)
-    gain_map, lost = heif.attachments(Meta(contents), metadata.exif, lambda other: _samples(_open(other)))
-    turn, stated = Turn(metadata.orientation), info.get("nclx_profile") or {}
+    meta = Meta(contents)
+    gain_map, lost = heif.attachments(meta, metadata.exif, lambda other: _samples(_open(other)))
+    profile = heif.profile_of(meta, lambda item: hevc.stated_colour(meta.property(item, b"hvcC")))
+    is_turned = any(meta.property(meta.primary, b"irot")) or meta.property(meta.primary, b"imir")
+    turn = Turn(metadata.orientation if is_turned else 1)
     return Stored(
         samples,
-        code_points.profile_of(stated.get("color_primaries", 1), stated.get("transfer_characteristics", 13)),
-        info.get("icc_profile") or b"",
+        profile,
+        b"" if profile.is_hdr else info.get("icc_profile") or b"",
         metadata.turned(turn, turn.pair(*file.size)),
         premultiplied=file.premultiplied_alpha,
         bits=8 if samples.dtype == np.uint8 else info["bit_depth"],

@@ -1,4 +1,4 @@
-"""What AVIF and HEIC files hold beside their picture (ISO 23008-12): a gain map, and parts that are lost."""
+"""What AVIF and HEIC files share (ISO 23008-12): their colour, a gain map, and the other parts."""
 
 import struct
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from contextlib import suppress
 from ...image.gain_map import GainMap
 from ...runtime.limits import check_size
 from .. import code_points, gain_map
+from ..code_points import UNSPECIFIED
 from ..icc import Profile
 from ..notices import VIDEO, quoted, unknown_data
 from ..stored import Samples
@@ -42,6 +43,23 @@ def attachments(meta: Meta, exif: bytes, decode: Callable[[bytes], Samples]) -> 
     if meta.contents.count(b"ftypmp4") + meta.contents.count(b"ftypisom"):  # some phones put it among the pixels' data
         others.append(VIDEO)
     return found, others
+
+
+def coded_item(meta: Meta) -> int:
+    """A grid has no coded data of its own, and goes by its first tile."""
+    return [*meta.targets(meta.primary, b"dimg"), meta.primary][0]
+
+
+def profile_of(meta: Meta, in_stream: Callable[[int], tuple[int, int]]) -> Profile:
+    """From the ``colr`` box; and for what that leaves open, from what an item's coded stream says."""
+    item = coded_item(meta)
+    box = meta.property(meta.primary, b"colrnclx") or meta.property(item, b"colrnclx")
+    primaries, curve = struct.unpack_from(">HH", box) if box else (UNSPECIFIED, UNSPECIFIED)
+    if UNSPECIFIED in (primaries, curve):
+        with suppress(EOFError):
+            stated = in_stream(item)
+            primaries, curve = (b if a == UNSPECIFIED else a for a, b in zip((primaries, curve), stated, strict=True))
+    return code_points.profile_of(primaries, curve)
 
 
 def _role(meta: Meta, item: int) -> bytes:

@@ -28,11 +28,12 @@ def read(stream: BinaryIO) -> Stored:
         raise ToneEngineError("the JPEG file is truncated: it ends in zeros")
     metadata = _metadata(image, headers)
     gain_map, others = jpeg_tail.attachments(contents[end:] if end else b"", headers, metadata)
+    icc = image.info.get("icc_profile") or b"".join(segments.behind(segments.ICC, headers))  # or its damaged pieces
     comments = [segment(COMMENT, body) for marker, body in headers if marker == COMMENT]
     pieces = segments.behind(EXTENDED_XMP, headers) if b"HasExtendedXMP" in metadata.xmp else []
     return Stored(
         pillow.samples_of(image),
-        icc=image.info.get("icc_profile") or b"",
+        icc=icc,
         metadata=metadata,
         orientation=metadata.orientation,
         cmyk=image.mode == "CMYK",

@@ -55,6 +55,7 @@ def read(stream: BinaryIO) -> Stored:
         if b"iCCP" in by_kind
         else texts.profile(b"icc", b"icm")
     )
+    icc = icc or by_kind.get(b"iCCP", b"")  # a damaged one is reported with the rest of its kind
     unknown = [(kind, body) for kind, body in chunks if kind not in _UNDERSTOOD]
     copied = [(kind, body) for kind, body in unknown if kind[3:].islower()]  # PNG's mark of what survives an edit
     samples = imagecodecs.png_decode(contents)

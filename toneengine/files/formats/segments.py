@@ -13,6 +13,7 @@ from ..xmp import PACKET
 APP1, APP2, COMMENT = 0xE1, 0xE2, 0xFE
 XMP = b"http://ns.adobe.com/xap/1.0/\0"
 EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"
+ICC = b"ICC_PROFILE\0"
 INDEX = b"MPF\0"
 ISO_GAIN_MAP = b"urn:iso:std:iso:ts:21496:-1\0"
 MOST_BYTES = 65533  # of a segment's body
@@ -25,7 +26,7 @@ _PHOTOSHOP = b"Photoshop 3.0\0"
 _UNDERSTOOD = (
     b"JFIF\0",
     b"JFXX\0",
-    b"ICC_PROFILE\0",
+    ICC,
     b"Adobe",
     exif.PREFIX,
     XMP,
@@ -46,7 +47,8 @@ def segment(marker: int, body: bytes) -> bytes:
 
 def walk(contents: bytes, start: int = 0) -> tuple[Headers, int | None]:
     """The headers of the picture that begins at ``start``, and where it ends, if it does."""
-    headers, position = [], start + 2
+    headers: list[tuple[int, bytes]] = []
+    position = start + 2
     while match := _MARKER.search(contents, position):
         marker, body = match[0][1], match.end() + 2
         if marker == _END_OF_PICTURE:

@@ -73,6 +73,7 @@ def write(stream: BinaryIO, stored: Stored) -> None:
     is_big = samples.nbytes > _CLASSIC_BYTES
     block = exif.rebuilt(metadata.exif)
     source = exif.Structure(block)
+    report_losses((f"the EXIF tag {tag}" for tag in exif.Structure(metadata.exif).first.keys() - _UNDERSTOOD), "TIFF")
     described = {tag: (entry.kind, entry.length, source.value(entry)) for tag, entry in source.descriptive().items()}
     description, software = (described.pop(tag, (b"",))[-1].rstrip(b"\0") for tag in (_DESCRIPTION, _SOFTWARE))
     pointers = {tag: source.number(source.first[tag]) for tag in source.first.keys() & _POINTERS if not is_big}

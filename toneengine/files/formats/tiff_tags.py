@@ -20,8 +20,8 @@ logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 def pages_of(file: TiffFile) -> Iterator[TiffPage]:
     """The file's first few pictures, then those below the first."""
-    for pages in (file.pages, file.pages.first.pages or []):
-        yield from (page.aspage() for page in pages[:_MOST_PAGES])
+    yield from (page.aspage() for page in file.pages[:_MOST_PAGES])
+    yield from (page.aspage() for page in (file.pages.first.pages or [])[:_MOST_PAGES])
 
 
 def metadata_of(page: TiffPage, stream: BinaryIO) -> Metadata:

@@ -3,7 +3,7 @@
 import io
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
@@ -33,6 +33,7 @@ _PQ_NITS, _HLG_NITS = 10_000, 1_000
 _CODESTREAM, _FRAMING = (b"jxlc", b"jxlp"), (b"JXL ", b"ftyp", b"jxll")
 _UNDERSTOOD = (*_CODESTREAM, *_FRAMING, b"jxli", b"jbrd", b"jhgm", b"Exif", b"xml ", b"free")
 _UNPACKED_BYTES = 2**24  # more than any real metadata
+_unpack_jpeg: Callable[..., bytes | bytearray] = imagecodecs.jpegxl_decode_jpeg  # its stub asks for more arguments
 
 
 def measure(stream: BinaryIO) -> tuple[int, int]:
@@ -46,7 +47,7 @@ def read(stream: BinaryIO) -> Stored:
     lost = [name for kind, body in parts if kind not in _UNDERSTOOD for name in _names(kind, body)]
     if b"jbrd" in by_kind:  # a JPEG that was packed without loss
         with suppress(imagecodecs.JpegxlError, RuntimeError, ValueError):
-            stored = jpeg.read(io.BytesIO(imagecodecs.jpegxl_decode_jpeg(contents)))
+            stored = jpeg.read(io.BytesIO(_unpack_jpeg(contents)))
             return replace(stored, lost=[*stored.lost, *stored.native, *lost], native=(), extras={})
     header = Header.of(_codestream(contents))
     if header.is_animated:
@@ -72,7 +73,7 @@ def write(stream: BinaryIO, stored: Stored) -> None:
     profile, metadata = stored.profile or Profile(SRGB), stored.metadata
     is_lossless = stored.quality == 100 or (stored.quality is None and stored.extras.get("lossless", False))
     samples = stored.samples.astype(stored.depth.dtype, copy=False) if is_lossless else _linear_srgb(stored, profile)
-    contents = imagecodecs.jpegxl_encode(
+    coded = imagecodecs.jpegxl_encode(
         samples[..., 0] if samples.shape[2] == 1 else samples,
         None if is_lossless else stored.quality or _QUALITY,
         lossless=is_lossless,
@@ -81,6 +82,7 @@ def write(stream: BinaryIO, stored: Stored) -> None:
         usecontainer=True,
         numthreads=os.cpu_count(),
     )
+    contents = bytes(coded)
     header = Header.of(_codestream(contents))
     header.depth, header.profile = stored.depth, profile
     if is_lossless and stored.icc:

@@ -53,6 +53,7 @@ def read(stream: BinaryIO) -> Stored:
         orientation=orientation,
         scene_light=True,
         from_sensor=True,
+        lost=dng.lost if dng else (),
         bits=(FLOAT if dng and dng.is_float else WORD).bits,
     )
 

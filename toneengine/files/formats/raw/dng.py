@@ -27,6 +27,7 @@ _NOT_CARRIED_OUT = {
     52544: "ProfileGainTableMap2 (the maker's local tone mapping)",
     52543: "RGBTables",
 }
+_MASK_OR_DEPTH = 0b1100  # in a directory's NewSubFileType
 _LOSSY_JPEG = 34892  # whose polynomials LibRaw applies as it unpacks
 _LEVELS = 65535  # what the first list's values are shares of
 _MOST_STOPS = 32
@@ -40,6 +41,8 @@ class Dng:
         self._lists = [stored, *([each for each in part if not each.is_trim] for part in later)]
         top, left, bottom, right = self._numbers(_ACTIVE_AREA, (0, 0, sensor.imagelength, sensor.imagewidth))
         self._active = slice(int(top), int(bottom)), slice(int(left), int(right))
+        has_masks = any(page.subfiletype & _MASK_OR_DEPTH for page in pages_of(first.parent))
+        self.lost = ["the DNG's masks or depth map"] if has_masks else []
         self.is_float = sensor.dtype is not None and sensor.dtype.kind == "f"
 
     @classmethod

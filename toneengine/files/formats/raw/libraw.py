@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ....image import colour
 from ....image.arrays import Floats, Pixels
-from ...stored import strips
+from ...stored import Samples, strips
 from .highlights import SensorLight
 
 _IS_RECENT = hasattr(rawpy.RawPy, "auto_whitebalance")  # Intel Macs have no rawpy after 0.25
@@ -90,7 +90,7 @@ def _saturation(raw: rawpy.RawPy) -> float:
 
 def colour_of_sites(raw: rawpy.RawPy) -> NDArray[np.uint8]:
     """One period of the mosaic from its first visible site: 0 for red, 1 for either green and 2 for blue."""
-    pattern = np.roll(raw.raw_pattern, (-raw.sizes.top_margin, -raw.sizes.left_margin), axis=(0, 1))
+    pattern = np.roll(np.asarray(raw.raw_pattern), (-raw.sizes.top_margin, -raw.sizes.left_margin), axis=(0, 1))
     return np.where(pattern == 3, 1, pattern)
 
 
@@ -99,6 +99,6 @@ def _normalised(multipliers: Any) -> Floats:
     return balance / balance.min()
 
 
-def _floats(levels: NDArray[np.uint16], white: float) -> Pixels:
+def _floats(levels: Samples, white: float) -> Pixels:
     light = np.multiply(levels, np.float32(white / _FULL), dtype=np.float32)
     return light if light.shape[2] == 3 else np.repeat(light[..., :1], 3, axis=2)

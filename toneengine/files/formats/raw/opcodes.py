@@ -37,7 +37,8 @@ class Opcode(NamedTuple):
 
 
 def parse(opcode_list: bytes) -> list[Opcode]:
-    names, found, start = dict(enumerate(_NAMES.split(), 1)), [], 4
+    names, start = dict(enumerate(_NAMES.split(), 1)), 4
+    found: list[Opcode] = []
     for _ in range(int.from_bytes(opcode_list[:4])):
         if start + 16 > len(opcode_list):
             return [*found, Opcode("the rest of a damaged opcode list", b"")]

@@ -1,0 +1,15 @@
+"""The metadata of a document that is open in an editor, which hands it over in a JPEG file of any size, or of none."""
+
+from dataclasses import replace
+
+from ..image.photo import Photo
+from . import xmp
+from .encoding import origin_of
+from .formats import segments
+
+
+def with_metadata(photo: Photo, jpeg: bytes) -> Photo:
+    """The editor has turned the photo upright already."""
+    metadata = segments.metadata_in(segments.walk(jpeg)[0], dpi=None)
+    origin = replace(origin_of(photo), metadata=metadata)
+    return replace(photo, origin=origin, wraps_around=xmp.is_full_panorama(metadata.xmp, photo.width, photo.height))

@@ -3,8 +3,12 @@ import numpy as np
 import pytest
 
 from tests import scenes
+from toneengine import Edit
 from toneengine.image.photo import Photo
 from toneengine.perception.sky import find_sky
+from toneengine.renderer import Renderer
+from toneengine.selection import Sky
+from toneengine.tools.regions import Region
 
 HEIGHT, WIDTH = 200, 300
 # Linear colours: the zenith, the horizon and the land.
@@ -109,3 +113,16 @@ def test_a_thin_strip_gives_a_valid_mask(window):
     mask = find_sky(photo)
     assert mask.shape == (photo.height, photo.width)
     assert 0 <= mask.min() <= mask.max() <= 1
+
+
+def test_gaps_smaller_than_a_working_pixel_darken_with_the_sky():
+    photo, sky = landscape("blue")
+    pixels = cv2.resize(np.where(sky[..., None], photo.pixels, photo.pixels / 4), None, fx=6, fy=6)
+    gaps = np.zeros(pixels.shape[:2], bool)
+    for row, column in np.random.default_rng(0).integers((560, 900), (620, 1300), (60, 2)):
+        gaps[row : row + 2, column : column + 2] = True
+    pixels[gaps] = pixels[400, 1100]
+    (mask,) = Renderer(Photo(pixels)).masks(Edit(2, regions=(Region(shapes=(Sky(),)),)))
+    trees = np.s_[560:620, 900:1300]
+    assert mask[trees][gaps[trees]].mean() > 0.9
+    assert mask[trees][~gaps[trees]].mean() < 0.02

@@ -10,7 +10,19 @@ from toneengine.image.colour import luminance_of_lightness
 from toneengine.image.tile import Tile
 from toneengine.perception import subject as subject_module
 from toneengine.renderer import Renderer
-from toneengine.selection import Area, LinearGradient, LuminanceRange, Mask, RadialGradient, Scribble, Selector, Subject
+from toneengine.selection import (
+    All,
+    Area,
+    ColourRange,
+    ControlPoint,
+    LinearGradient,
+    LuminanceRange,
+    Mask,
+    RadialGradient,
+    Scribble,
+    Selector,
+    Subject,
+)
 from toneengine.tools.regions import Region
 
 TOP = LinearGradient(start=(0.5, 0.4), end=(0.5, 0.6), feather=0)
@@ -130,3 +142,55 @@ def test_cutting_from_one_of_two_scribbled_regions_keeps_their_shares():
 def test_nothing_is_left_to_cut_from_once_the_paint_is_erased():
     paint = Scribble(((0.2, 0.2), (0.2, 0.8)))
     assert not mask_of(TOP.but(combine="subtract"), strokes=(paint, paint.but(brush="eraser", radius=0.1))).any()
+
+
+def patches():
+    """Red squares on grey: one at the left, one beside it in shade, and one far off. Below the first is a green one."""
+    pixels = np.full((200, 300, 3), 0.2, np.float32)
+    pixels[40:70, 40:70] = pixels[40:70, 240:270] = 0.6, 0.05, 0.04
+    pixels[40:70, 75:105], pixels[75:105, 40:70] = (0.45, 0.037, 0.03), (0.05, 0.35, 0.04)
+    return Photo(pixels)
+
+
+def on_patches(*shapes, **settings):
+    """The mask on the four squares, and on the grey between the first two."""
+    mask = mask_of(*shapes, photo=patches(), **settings)
+    return pytest.approx(mask[(55, 55, 55, 90, 55), (55, 80, 255, 55, 72)].tolist(), abs=0.1)
+
+
+def test_a_control_point_takes_what_looks_alike_within_its_ring():
+    point = ControlPoint(at=(55 / 300, 55 / 200), radius=0.3)
+    assert on_patches(point) == [1, 1, 0, 0, 0]
+    assert on_patches(All(), point.but(combine="subtract")) == [0, 0, 1, 1, 1]
+
+
+def test_a_colour_range_takes_its_colours_anywhere_and_in_shade():
+    red = ColourRange().with_colour_at((55 / 300, 55 / 200), patches())
+    assert on_patches(red) == [1, 1, 1, 0, 0]
+    assert on_patches(red.with_colour_at((55 / 300, 90 / 200), patches())) == [1, 1, 1, 1, 0]
+    assert mask_of(red.but(width=100), photo=patches())[150, 150] > 0.3
+    assert not mask_of(ColourRange()).any()
+
+
+def test_similar_areas_join_a_shape_but_not_in_version_1():
+    spot = RadialGradient(start=(55 / 300, 55 / 200), end=(68 / 300, 55 / 200), feather=0)
+    regions = (Region(shapes=(spot,), similar=True),)
+    old, new = (Renderer(patches()).masks(Edit(version, regions=regions))[0] for version in (1, 2))
+    assert (old[55, 255], new[55, 255], new[90, 55], new[150, 150]) == (0, 1, 0, 0)
+
+
+def full_size_row(**settings):
+    region = Region(shapes=(LEFT,), **settings)
+    return Renderer(step_edge(1200, 800)).masks(Edit(2, regions=(region,)))[0, 400]
+
+
+def test_shift_edge_moves_the_outline_steadily_either_way():
+    widths = [full_size_row(shift_edge=shift).sum() - 600 for shift in (-100, -30, -5, 0, 5, 30, 100)]
+    assert (np.diff(widths) >= 0).all()
+    assert (widths[0], widths[3], widths[-1]) == pytest.approx((-22, 0, 22), abs=2)
+
+
+def test_feather_softens_the_outline_where_it_is():
+    rows = [full_size_row(feather=feather) for feather in (0, 10, 100)]
+    assert [row.sum() for row in rows] == pytest.approx([600] * 3, abs=1)
+    assert [-np.diff(row).min() for row in rows] == pytest.approx([1, 0.11, 0.011], rel=0.25)

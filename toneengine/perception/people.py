@@ -8,7 +8,7 @@ from ..image.planes import Marks, distance_to, sigmoid, touching
 from .outline import outlined
 from .scene import NEVER, Scene, scene_of
 
-SURE = 1.5  # a logit that some part of each person must pass
+SURE = 2.5  # a logit that some part of each person must pass
 AIM = 0.05  # of the long edge: a click may miss a person by this much
 
 
@@ -32,4 +32,4 @@ def _person(scene: Scene, people: Marks, at: tuple[float, float]) -> Plane:
     click = np.zeros_like(people)
     click[tuple(pixels[misses < misses.min() + 3].T)] = True
     logits = scene.object_logits(click, np.zeros_like(click), closely=True)
-    return np.where(distance_to(touching(people, click) | (logits > 1)) < 4, logits + 1, NEVER)
+    return np.where(distance_to(touching(people, click) | (logits > 1)) < 4, logits + 0.5, NEVER)

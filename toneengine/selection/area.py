@@ -57,6 +57,12 @@ class Area(Settings, frozen=True):
         """Whether any stroke stands for more than the pixels that it picks."""
         return any(stroke.brush == "basic" for stroke in self.strokes) and not self.is_light
 
+    @property
+    def is_matted(self) -> bool:
+        """Whether all of its outline that follows the photo is a matte."""
+        has_found = self.takes_objects or any(isinstance(shape, Detected) for shape in self.shapes)
+        return has_found and all(isinstance(shape, Detected | Drawn) for shape in self.shapes)
+
     def as_of(self, version: int) -> Self:
         """In version 1, gradients, ranges and selections take in no similar areas."""
         is_given = self.shapes and not self.starts_from_paint and not any(isinstance(s, Detected) for s in self.shapes)

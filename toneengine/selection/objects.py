@@ -18,6 +18,8 @@ MOSTLY = 0.9  # the share of a stroke that must lie on a face, or on the sky, fo
 APART = 4.0  # what pixels lose of their logits by lying apart from the piece that the stroke touches
 NEAR = 0.04  # of the long edge: paint that comes this near the mask corrects it, and other paint is a new object
 OWN_SHARE = 0.35  # in a correction, the say of the object that lies under the stroke taken alone
+PRIOR = 0.75  # of the mask so far: the network would cling to one that is given as certain
+SLIVER = 0.035  # of the long edge: what a correction leaves of the object under it is no narrower
 FACE_OVAL = (0.5, 0.68)  # half-axes from hair to chin, in sizes of the detector's box
 KEPT = 32  # steps, so that undoing a stroke is quick
 
@@ -128,9 +130,10 @@ class ObjectFinder:
             new = self._object(stroke, opposite, closely)
         else:
             own = self.scene.object_logits(stroke, opposite, closely=False)
-            prior = sigmoid(belief.logits)
+            prior = PRIOR * sigmoid(belief.logits)
             joint = sign * self.scene.object_logits(belief.marks > 0, belief.marks < 0, prior, closely=closely)
             new = OWN_SHARE * own + (1 - OWN_SHARE) * joint
+            new = np.where(_slivers((new <= 0) & (old <= 0)) & (own > 0), own, new)
             if sign > 0 and self.is_on_sky(stroke, opposite):
                 new = np.maximum(new, self.scene.logits("sky"))
         gained = (new > 0) & (old <= 0)
@@ -141,3 +144,8 @@ class ObjectFinder:
         piece = distance_to(touching(broad | stroke, stroke) & (gained | stroke)) < 5
         logits = np.where(piece & (gained | (new <= 0) | (old > 0)), np.maximum(old, new), old)
         return Belief(sign * logits, belief.marks, np.where(piece & gained, np.int8(sign), belief.corrected))
+
+
+def _slivers(pixels: Marks) -> Marks:
+    radius = SLIVER * max(pixels.shape) / 2
+    return pixels & (distance_to(distance_to(~pixels) > radius) > 1.5 * radius)

@@ -12,7 +12,8 @@ RARE, COMMON = 0.01, 0.06  # a colour's count, as a share of that of the mask's 
 _STEPS = np.float32([4, 3, 3])  # of the histogram, in L*, a* and b*
 _CORNER = np.float32([0, -111, -111])
 _SHAPE = (26, 74, 74)
-_NARROWEST, _WIDEST = 5.0, 80.0  # delta E: where likeness ends, at widths of 0 and 100
+_NARROWEST, _WIDEST = 3.0, 55.0  # delta E: where likeness ends, at widths of 0 and 100
+_VIVID = 0.045  # differences count less among vivid colours, by the constant of CIE94
 
 
 def colour_at(lab: Pixels, place: tuple[float, float]) -> Floats:
@@ -25,7 +26,8 @@ def likeness(lab: Pixels, colours: Sequence[Sequence[float] | Floats], width: fl
     """To the nearest colour, from 0 to 1. Chroma is taken against lightness, so that shade changes it little."""
 
     def coordinates(values: Floats) -> list[Floats]:
-        gain = 80 / (np.maximum(values[..., 0], 0) + 30)
+        chroma = np.hypot(values[..., 1], values[..., 2]) + 1e-3
+        gain = np.log1p(_VIVID * chroma * 80 / (np.maximum(values[..., 0], 0) + 30)) / (_VIVID * chroma)
         return [lightness_weight * values[..., 0], gain * values[..., 1], gain * values[..., 2]]
 
     planes, squared = coordinates(lab), np.full(lab.shape[:2], np.inf, np.float32)
@@ -41,11 +43,11 @@ def colour_bins(encoded: Pixels) -> NDArray[np.intp]:
 
 
 def with_similar(mask: Plane, protected: Plane, bins: NDArray[np.intp]) -> Plane:
-    """Colours that are as typical of the ``protected`` pixels stay out."""
+    """A colour stays out if it is as typical of the ``protected`` pixels, or more typical of all the rest."""
     # The outline's mixed colours would bring in all that lies beyond it.
     core = np.asarray(cv2.erode(mask, np.ones((5, 5), np.uint8)), np.float32)
-    own, other = (_histogram(weights, bins) for weights in (core if core.max() > 0.5 else mask, protected))
-    alike = ramp(own / (own.max() + 1e-12), RARE, COMMON) * ramp(own / (own + 2 * other + 1e-12), 0.2, 0.7)
+    own, other, rest = (_histogram(each, bins) for each in (core if core.max() > 0.5 else mask, protected, 1 - mask))
+    alike = ramp(own / (own.max() + 1e-12), RARE, COMMON) * ramp(own / (own + 2 * other + rest / 2 + 1e-12), 0.3, 0.65)
     return np.maximum(mask, alike.ravel()[bins] * (1 - protected))
 
 

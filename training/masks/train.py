@@ -27,7 +27,8 @@ BATCH = 16
 MUON_RATE, ADAM_RATE = 0.012, 0.003
 WARM_UP = 60  # steps
 DROPOUT = (0.0, 0.03, 0.08, 0.12)  # of each level's channels
-CLASS_WEIGHTS = (1.0, 0.8, 0.6)
+CLASS_WEIGHTS = (1.0, 1.2, 0.6)
+TWICE = (b"voc2007", b"coco")  # in each epoch: only these tell objects and people that touch apart
 SELF_TRAINING_FROM = 0.2  # of the time
 WEAK = 0.15  # the weight of a label that is only the network's own opinion
 
@@ -73,6 +74,7 @@ def _save(layers: Trainable, progress: float, output: Path) -> None:
 def _batches(cache: Path, random: Generator) -> Iterator[list[np.void]]:
     while True:
         records = [record for path in sorted(cache.glob("*.npy")) for record in np.load(path, mmap_mode="r")]
+        records += [record for record in records if record["source"] in TWICE]
         order = random.permutation(len(records))
         for first in range(0, len(records) - BATCH, BATCH):
             yield [records[number] for number in order[first : first + BATCH]]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 
 from ...image import detail
@@ -12,16 +11,14 @@ from ...image.colour import MIDDLE_GREY
 from ...image.grading import Grade, curved
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
-from ...propagation import Maps, RoughMaps
+from ...propagation import Maps
 from ..grading import Grading
 from ..tool import Analysis, Plan
 from .region import GRADED, TONE_SLIDERS, Region
 
-_FULL_BLUR = 0.012  # sigma at 100%, as a fraction of the long edge: about a portrait lens, wide open
 _SHARPEN_SIGMA = 0.0005  # of the long edge: 3 pixels of a 24 MP photo
 _FINEST_SIGMA = 0.5  # pixels
 _FULL_SHARPEN = 3.0  # detail is this many times stronger again at 100%
-_RIM, _SURROUNDINGS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)), np.ones((11, 11), np.uint8)  # working pixels
 _SAMPLE = np.s_[::2, ::2]
 
 
@@ -64,32 +61,6 @@ class GradedTones(Tones):
             if region.changes("curve"):
                 pixels = curved(pixels, mask, region.curve, region.amount / 100)
         return pixels
-
-
-class Blur(Effect):
-    """A mask that has one of the ``interiors`` is kept within it."""
-
-    def __init__(self, masks: Maps, interiors: Sequence[Maps | None], percents: Sequence[float], scale: float) -> None:
-        self._masks, self._interiors = masks, interiors
-        self._sigmas = [_FULL_BLUR * scale * percent / 100 for percent in percents]
-        self.margin = detail.SIGMAS_SEEN * sum(self._sigmas)
-
-    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
-        for mask, interior, sigma in zip(self._masks.on(tile), self._interiors, self._sigmas, strict=True):
-            if sigma:
-                amounts = mask if interior is None else np.minimum(mask, interior.on(tile)[0])
-                pixels = detail.blur(pixels, amounts, sigma * tile.long_edge, tile.photo.alpha, (tile.top, tile.left))
-        return pixels
-
-
-def interior_of(mask: Plane, working: Photo, scale: float) -> Maps:
-    """The mask drawn back from its outline. A slow fade stays nearly as it is.
-
-    A found outline has specks of the subject on its wrong side. A gain hardly shows them; blur would erase them.
-    """
-    steps = max(round(scale), 1)
-    inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
-    return RoughMaps((inner * (inner / np.maximum(nearby, 1e-6)) ** 2)[None], working)
 
 
 class Sharpen(Effect):

@@ -14,7 +14,8 @@ from ...runtime.memo import Drafted, keeps_last
 from ...selection import LASSOS, Area, Corrected, Propagation, Range, Scribble, pin_lasso
 from ..pipeline import Stage
 from ..tool import Analysis, NamedMasks, Plan, Stages, Tool
-from .effects import Blur, GradedTones, PlainTones, Sharpen, interior_of, typical_luminance
+from .blur import Blur, Interior
+from .effects import GradedTones, PlainTones, Sharpen, typical_luminance
 from .region import GRADED, SLIDERS, Region, Regions
 
 
@@ -68,8 +69,11 @@ class RegionsTool(Tool[Regions]):
     @keeps_last
     def _stages(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
         blur, sharpen = (tuple(region.scaled(name) for region in regions) for name in ("blur", "sharpen"))
-        interiors = self._interiors(masks, tuple(r.changes("blur") and not r.is_drawn for r in regions))
-        return self._detail(masks, interiors, blur, sharpen) + self._tones(regions, masks, before)
+        mattes = tuple(r.is_matted if r.changes("blur") and not r.is_drawn else None for r in regions)
+        wraps = before.version > 1 and self.analysis.photo.wraps_around
+        return self._detail(masks, self._interiors(masks, mattes), blur, sharpen, wraps) + self._tones(
+            regions, masks, before
+        )
 
     def _tones(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
         if not any(region.changes(*GRADED, "curve") for region in regions):
@@ -91,17 +95,23 @@ class RegionsTool(Tool[Regions]):
         return self.analysis.findings.values(f"regions.{index}.pivot", question, measure, _Pivot).luminance
 
     @keeps_last
-    def _interiors(self, masks: Maps, wanted: tuple[bool, ...]) -> list[Maps | None]:
-        pairs = zip(masks.planes, wanted, strict=True)
+    def _interiors(self, masks: Maps, mattes: tuple[bool | None, ...]) -> list[Interior | None]:
+        """For each mask that needs one, ``mattes`` says whether it is a matte."""
+        pairs = zip(masks.planes, mattes, strict=True)
         working, scale = self.analysis.working, self.analysis.scale
-        return [interior_of(mask, working, scale) if is_wanted else None for mask, is_wanted in pairs]
+        return [None if matte is None else Interior(mask, working, scale, is_matte=matte) for mask, matte in pairs]
 
     @keeps_last
     def _detail(
-        self, masks: Maps, interiors: list[Maps | None], blur: tuple[float, ...], sharpen: tuple[float, ...]
+        self,
+        masks: Maps,
+        interiors: list[Interior | None],
+        blur: tuple[float, ...],
+        sharpen: tuple[float, ...],
+        wraps: bool,
     ) -> Stages:
         scale = self.analysis.scale
-        blurred = (Stage("Blur", Blur(masks, interiors, blur, scale), is_gain=False),) if any(blur) else ()
+        blurred = (Stage("Blur", Blur(masks, interiors, blur, scale, wraps=wraps), is_gain=False),) if any(blur) else ()
         return blurred + ((Stage("Sharpen", Sharpen(masks, sharpen, scale)),) if any(sharpen) else ())
 
     @keeps_last

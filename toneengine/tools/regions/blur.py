@@ -1,0 +1,59 @@
+"""A region's blur, which must leave sharp whatever lies beside the region."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from ...image import detail
+from ...image.arrays import Pixels, Plane, ramp
+from ...image.panorama import wrapped
+from ...image.photo import Photo
+from ...image.tile import Effect, Tile
+from ...propagation import Maps, RoughMaps
+
+_FULL_BLUR = 0.012  # sigma at 100%, as a fraction of the long edge: about a portrait lens, wide open
+_RIM, _SURROUNDINGS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)), np.ones((11, 11), np.uint8)  # working pixels
+_PURE = 0.6, 1.0  # a matte's value against the highest nearby: where blur starts, and where it is full
+
+
+class Interior:
+    """Keeps blur off a found outline. A slow fade stays nearly as it is.
+
+    A matte tells the strands from the gaps between them, so only its mixed pixels are spared. Another mask has specks
+    of the subject on its wrong side, which a gain hardly shows and blur would erase, so blur stays back from it.
+    """
+
+    def __init__(self, mask: Plane, working: Photo, scale: float, *, is_matte: bool) -> None:
+        steps, self._is_matte = max(round(scale), 1), is_matte
+        inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
+        self._map = RoughMaps((nearby if is_matte else inner * (inner / np.maximum(nearby, 1e-6)) ** 2)[None], working)
+
+    def of(self, mask: Plane, tile: Tile) -> Plane:
+        (plane,) = self._map.on(tile)
+        return mask * ramp(mask / np.maximum(plane, 1e-6), *_PURE) if self._is_matte else np.minimum(mask, plane)
+
+
+class Blur(Effect):
+    def __init__(
+        self, masks: Maps, interiors: Sequence[Interior | None], percents: Sequence[float], scale: float, *, wraps: bool
+    ) -> None:
+        """If the photo ``wraps`` around, each side is blurred into the other."""
+        self._masks, self._interiors, self._wraps = masks, interiors, wraps
+        self._sigmas = [_FULL_BLUR * scale * percent / 100 for percent in percents]
+        self.margin = detail.SIGMAS_SEEN * sum(self._sigmas)
+
+    def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        for mask, interior, sigma in zip(self._masks.on(tile), self._interiors, self._sigmas, strict=True):
+            if sigma:
+                amounts = mask if interior is None else interior.of(mask, tile)
+                pixels = self._blurred(pixels, amounts, sigma * tile.long_edge, tile)
+        return pixels
+
+    def _blurred(self, pixels: Pixels, amounts: Plane, sigma: float, tile: Tile) -> Pixels:
+        width, alpha = tile.photo.width, tile.photo.alpha
+        extra = math.ceil(detail.SIGMAS_SEEN * sigma) if self._wraps and width == tile.frame_width else 0
+        alpha, corner = None if alpha is None else wrapped(alpha, extra), (tile.top, tile.left - extra)
+        blurred = detail.blur(wrapped(pixels, extra), wrapped(amounts, extra), sigma, alpha, corner)
+        return np.ascontiguousarray(blurred[:, extra : extra + width])

@@ -9,7 +9,7 @@ from .protocol import Header, Message
 
 NEW_EDIT = '{"version": 2}'
 
-_STANDING = ("open", "selection", "resize", "live")  # requests whose effect lasts, in the order of replay
+_STANDING = ("open", "selection", "resize", "monitor", "live")  # requests whose effect lasts, in the order of replay
 
 
 class Stored(NamedTuple):
@@ -126,7 +126,7 @@ class Client:
 
     def _post(self, message: Message) -> None:
         if self._process is not None:
-            self._sent += 1
+            self._sent += message.type != "hover"  # as the engine counts
             self._unopened += message.type == "open"
             self._process.send(message)
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 Control = dict[str, Any]
 
-PARTS = ("toolbar", "header", "panel", "footer")  # the lists of controls; only the panel scrolls
+PARTS = ("toolbar", "banners", "header", "panel", "footer", "menu")  # the lists of controls; only the panel scrolls
 SLIDER_POSITIONS = 1000
 
 
@@ -16,6 +16,30 @@ def walk(controls: list[Control]) -> Iterator[Control]:
     for control in controls:
         yield control
         yield from walk(control.get("children", []))
+
+
+class Entry(NamedTuple):
+    """A line of a menu."""
+
+    control: Control
+    label: str
+    is_ticked: bool = False
+    value: object = None  # what choosing it sends
+
+
+def menu_entries(menu: Control) -> list[Entry | None]:
+    """None is a separator, of which there are only those that part two entries."""
+    entries: list[Entry | None] = []
+    for child in menu["children"]:
+        if child["kind"] == "choice":
+            entries += [Entry(child, label, value == child["value"], value) for value, label in child["options"]]
+        elif child["kind"] == "toggle":
+            entries.append(Entry(child, child["label"], child["value"], not child["value"]))
+        elif child["kind"] == "button":
+            entries.append(Entry(child, child["label"]))
+        elif entries and entries[-1]:
+            entries.append(None)
+    return entries if not entries or entries[-1] else entries[:-1]
 
 
 def decimals(slider: Control) -> int:
@@ -36,6 +60,11 @@ def value_at(slider: Control, position: float) -> float:
     low, high, along = slider["low"], slider["high"], position / SLIDER_POSITIONS
     value = low * (high / low) ** along if slider["logarithmic"] else low + along * (high - low)
     return min(max(round(round(value / slider["step"]) * slider["step"], decimals(slider)), low), high)
+
+
+def file_filters(button: Control) -> list[tuple[str, list[str]]]:
+    """Each format's name and its patterns."""
+    return [(name, [f"*{ending}" for ending in endings]) for name, endings in button.get("formats", [])]
 
 
 def suggested_name(button: Control, document: str) -> str:

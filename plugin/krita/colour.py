@@ -12,6 +12,7 @@ from ..common.document import DocumentError
 from ..common.protocol import Header
 from . import filters
 from .nodes import ColourSpace, colour_space, scratch_document
+from .qt import QtWidgets
 
 SRGB_8_BIT: ColourSpace = ("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
 
@@ -34,6 +35,18 @@ def pixel_format(document: Document) -> Header:
         "blending": "stored",
         "filters": filters.offered(space),
     }
+
+
+def monitor_profile(widget: QtWidgets.QWidget) -> str | None:
+    """In base64: the one that Krita's settings name for the widget's screen. It does not tell which colord gave it."""
+    krita, number = Krita.instance(), QtWidgets.QApplication.screens().index(widget.screen())
+    name = krita.readSetting("", f"monitorProfile_{number}" if number else "monitorProfile", "")
+    if name == SRGB_8_BIT[2] or name not in krita.profiles(*SRGB_8_BIT[:2]):
+        return None
+    try:
+        return _profile_in_base64((*SRGB_8_BIT[:2], name))
+    except DocumentError:  # opening the photo fails for the same cause, and says so
+        return None
 
 
 def linear_float(model: str, profile_in_base64: str | None) -> ColourSpace:

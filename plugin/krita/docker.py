@@ -8,6 +8,7 @@ from krita import Canvas, DockWidget, Document, Krita
 from ..common.bundle import bundle_to_set_up
 from ..common.controller import Fault
 from ..common.controls import Control
+from .colour import monitor_profile
 from .qt import QtCore, QtGui
 from .session import Session
 from .ui import questions
@@ -17,7 +18,6 @@ from .ui.placement import Placement
 from .ui.set_up import missing_engine
 
 _MOST_ENGINES = 3  # each holds a photo; documents that were not looked at for longer keep only their Edit
-_ICONS = {"undo": "edit-undo", "redo": "edit-redo"}
 _NO_DOCUMENT = Fault("Open a photo, then scribble on what you want to change.")
 
 
@@ -30,7 +30,7 @@ class Docker(DockWidget):
         self._sessions: list[Session] = []  # the most recently shown last
         self._window: QtCore.QObject | None = None
         self._placement = Placement(self)
-        self.panel = Panel(Context(self._send, self._ask, {id: krita.icon(name) for id, name in _ICONS.items()}))
+        self.panel = Panel(Context(self._send, self._ask))
         self.panel.live.clicked.connect(lambda on: self.session and self.session.set_live(on))
         self.panel.apply.clicked.connect(lambda: self.session and self.session.controller.apply())
         self.panel.cancel.clicked.connect(lambda: self.session and self.session.controller.cancel())
@@ -108,6 +108,7 @@ class Docker(DockWidget):
         if session is not None:
             for signal, slot in self._wires(session):
                 signal.connect(slot)
+            self._send("monitor", profile=monitor_profile(self))
             self.panel.send_size()
             session.resume()
 

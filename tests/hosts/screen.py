@@ -72,11 +72,12 @@ class Screen:
         """Turn the wheel; positive is away from the user."""
         self.click(x, y, button=4 if notches > 0 else 5, repeat=abs(notches))
 
-    def drag(self, *corners, button=1, steps=8, release=True):
-        """Press at the first (x, y) and move through the others, in ``steps`` events each."""
+    def drag(self, *corners, button=1, steps=8, release=True, holding=None):
+        """Press at the first (x, y) and move through the others, in ``steps`` events each, perhaps holding a key."""
         legs = np.linspace(corners[:-1], corners[1:], steps + 1, axis=1)[:, 1:]
         moves = [word for point in legs.reshape(-1, 2) for word in _move(*point)]
-        self.xdotool(*_move(*corners[0]), "mousedown", button, *moves, *(("mouseup", button) if release else ()))
+        words = [*_move(*corners[0]), "mousedown", button, *moves, *(("mouseup", button) if release else ())]
+        self.xdotool(*(["keydown", holding, *words, "keyup", holding] if holding else words))
 
     def release(self, button=1):
         self.xdotool("mouseup", button)

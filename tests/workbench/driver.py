@@ -66,6 +66,10 @@ class Driver:
             last = number == len(events)
             self.send("pointer", phase=phase, x=x * width, y=y * height, target=target, look=last, **keys)
 
+    def hover(self, place=None, **keys):
+        """At fractions of the preview, or off it."""
+        return self.send("hover", at=place and (place[0] * self.size[0], place[1] * self.size[1]), **keys)
+
     def apply(self, **keys):
         """The layers as (header, values), and the closing header."""
         replies = self.send("apply", look=False, **keys)

@@ -52,19 +52,51 @@ def test_picking_the_mid_tone_takes_the_whole_curve_there():
     assert tones == pytest.approx([16.22, 35.68, 38, 100])
 
 
-def test_each_of_the_ten_variations_changes_the_brush_in_its_own_way():
+def test_the_controls_retune_what_was_just_painted_until_new_is_pressed():
     bench = opened()
-    bench.set("brush.low", 20)
-    bench.set("brush.high", 80)
+    bench.stroke(*ACROSS)
+    bench.stroke((0.1, 0.1))
+    bench.set("brush.contrast", 80)
+    bench.set("brush.radius", 10)
+    bench.set("history.done")
+    bench.set("brush.contrast", -20)
+    bench.stroke((0.9, 0.9))
+    tuned = [(stroke.contrast, stroke.radius) for stroke in bench.edit.contrast.strokes]
+    assert tuned == [(80, 0.05), (80, 0.05), (-20, 0.1)]
+
+
+@pytest.mark.parametrize(
+    ("size", "target", "columns"), [((300, 200), "brush.variations", 2), ((600, 400), "preview", 4)]
+)
+def test_each_of_the_ten_variations_looks_different_and_retunes_the_stroke_in_its_own_way(size, target, columns):
+    bench = Driver(scenes.grey(np.tile(np.linspace(0, 1, 30) ** 2.2, (100, 5))), size=size)
+    bench.set("tab", "contrast")
+    for id, value in (("low", 20), ("high", 80), ("radius", 12)):
+        bench.set(f"brush.{id}", value)
+    bench.stroke((0.4, 0.5), (0.6, 0.5))
     bench.set("variations", True)
-    changes = []
-    for y, x in np.ndindex(5, 2):
-        bench.stroke((0.5, 0.5))
-        bench.stroke(((x + 0.5) / 2, (y + 0.5) / 5), target="brush.variations")
-        bench.stroke((0.5, 0.5))
-        before, after = (stroke.transformation for stroke in bench.edit.contrast.strokes[-2:])
-        changes.append(tuple(np.sign(np.subtract(after, before))))
-    assert len(set(changes)) == 10
+    rows, sheet, (first,) = 12 // columns, bench.pictures[target].astype(int), bench.edit.contrast.strokes
+    height, width = sheet.shape[0] // rows, sheet.shape[1] // columns
+    middles = sheet[height // 2 :: height, : columns * width].reshape(12, -1)
+    differences = np.abs(middles[:10] - middles[11]).max(axis=1)
+    assert differences[:6].min() >= 10 and differences[6:].min() >= 6  # in codes; the last four only bound the change
+    changes = set()
+    for y, x in list(np.ndindex(rows, columns))[:10]:
+        bench.stroke(((x + 0.5) / columns, (y + 0.5) / rows), target=target)
+        changes.add(tuple(np.sign(np.subtract(bench.edit.contrast.strokes[0].transformation, first.transformation))))
+        bench.set("undo")
+    assert len(changes) == 10
+    bench.stroke((0.9, 0.95), target=target)
+    assert not bench.controls["variations"]["value"]
+
+
+def test_a_stroke_is_moved_with_ctrl_and_deleted():
+    bench = opened()
+    bench.stroke(*ACROSS)
+    bench.stroke((0.5, 0.5), (0.5, 0.7), modifiers=["ctrl"])
+    assert bench.edit.contrast.strokes[0].points == ((0.1, 0.7), (0.9, 0.7))
+    bench.send("key", key="delete")
+    assert not bench.edit.contrast.strokes
 
 
 def test_clicking_a_tone_changes_its_contrast_everywhere():

@@ -25,6 +25,8 @@ PLAUSIBLE = {
     "paths": {"paths": [{"name": "A", "lines": [[[1, 1]], []]}]},
     "resize": {"width": 9, "height": 9, "panel": 5, "scale": 1},
     "pointer": {"phase": "drag", "x": 1, "y": 1, "pressure": 1, "button": "left", "target": "preview"},
+    "monitor": {"profile": "AAAA"},
+    "hover": {"at": [1, 1], "modifiers": ["ctrl"]},
     "wheel": {"steps": 1, "x": 0, "y": 0, "modifiers": ["ctrl"]},
     "key": {"key": "+"},
     "control": {"id": "region.exposure", "value": 1, "action": None, "index": 0},
@@ -118,9 +120,22 @@ def poke(bench, random):
     elif kind == "button" and not control["asks"]:
         bench.set(id)
     elif kind == "list":
-        action, value = random.choice([("select", None), ("delete", None), ("show", False), ("rename", "Sky")])
+        action, value = random.choice(
+            [("select", None), ("delete", None), ("show", False), ("rename", "Sky"), ("move", 1)]
+        )
         bench.set(id, value, action=action, index=random.randrange(2))
     else:
         points = [(random.uniform(-0.2, 1.2), random.uniform(-0.2, 1.2)) for _ in range(random.randint(1, 3))]
         button, target = random.choice(["left", "left", "right"]), id if kind == "picture" else "preview"
-        bench.stroke(*points, target=target, button=button)
+        if target == "preview" and (handles := handles_of(bench)) and random.random() < 0.6:
+            points[0] = random.choice(handles)
+        modifiers = random.choice([[], [], ["shift"], ["alt"], ["ctrl"]])
+        bench.stroke(*points, target=target, button=button, modifiers=modifiers)
+        bench.send("key", key=random.choice(["", "", "", "delete"]))
+
+
+def handles_of(bench):
+    """A place on each, in fractions of the preview."""
+    chrome = bench.bench._chrome
+    places = [each.points.reshape(-1, 2)[0] for each in chrome.tab.handles(chrome.preview._view)]
+    return [(chrome.preview.viewport.places(place) / bench.size).tolist() for place in places]

@@ -27,15 +27,16 @@ def scribble(bench, **boxes):
     bench.send("scribbles", layer.tobytes(), width=300, height=200)
 
 
-def test_a_first_stroke_and_a_slider_change_the_thing_under_the_stroke(bench):
+def test_a_first_stroke_and_a_slider_change_the_object_under_the_stroke(bench):
     assert sides(bench) == [203, 89]
     bench.stroke(*LEFT)
     bench.set("region.exposure", -1)
-    assert sides(bench) == pytest.approx([149, 89], abs=1)
+    assert sides(bench) == pytest.approx([154, 89], abs=1)
     assert [item["name"] for item in bench.controls["regions"]["items"]] == ["Region 1"]
 
 
 def test_the_preview_follows_a_stroke_that_is_still_being_drawn(bench):
+    bench.set("regions.new")
     bench.set("region.exposure", -1)
     bench.stroke(*LEFT, lift=False)
     assert sides(bench)[0] < 170
@@ -45,7 +46,7 @@ def test_a_slider_does_not_solve(bench, monkeypatch):
     bench.stroke(*LEFT)
     monkeypatch.delattr(Propagator, "solve")
     bench.set("region.exposure", 0.5)
-    assert sides(bench)[0] > 230
+    assert sides(bench)[0] > 215
 
 
 def test_a_stroke_and_a_run_of_slider_moves_are_one_undo_step_each(bench):
@@ -120,27 +121,84 @@ def test_a_lasso_catches_what_is_blown_now_and_keeps_it(bench):
 
 
 def test_a_drag_makes_a_gradient_which_other_shapes_can_cut(bench):
-    bench.set("regions.tool", "linear")
+    bench.set("tool.linear", True)
     bench.stroke((0.5, 0.1), (0.5, 0.9))
-    bench.set("shapes.add", "luminance")
-    bench.set("shape.combine", "intersect")
+    bench.set("shapes.intersect", "luminance")
     assert bench.edit.regions[0].shapes == (
         LinearGradient(start=(0.5, 0.1), end=(0.5, 0.9)),
         LuminanceRange(combine="intersect"),
     )
     np.testing.assert_allclose(
-        bench.masks()["Gradient"][[5, 100, 195, 5], [50, 50, 50, 250]], [1, 0.5, 0, 0], atol=0.02
+        bench.masks()["Linear gradient"][[5, 100, 195, 5], [50, 50, 50, 250]], [1, 0.5, 0, 0], atol=0.02
     )
 
 
-def test_a_drag_moves_the_regions_gradient_and_a_click_leaves_it(bench):
-    bench.set("regions.tool", "linear")
-    bench.stroke((0.5, 0.1), (0.5, 0.9))
-    bench.set("shapes.add", "luminance")
-    bench.stroke((0.1, 0.5), (0.9, 0.5))
-    bench.stroke((0.3, 0.3), (0.301, 0.3))
+def test_a_part_from_the_menu_is_placed_by_the_next_drag_and_not_by_a_click(bench):
+    bench.stroke(*LEFT)
+    bench.set("shapes.subtract", "linear")
+    bench.stroke((0.3, 0.8), (0.301, 0.8))
+    bench.stroke((0.1, 0.7), (0.9, 0.7))
     (region,) = bench.edit.regions
-    assert region.shapes == (LinearGradient(start=(0.1, 0.5), end=(0.9, 0.5)), LuminanceRange())
+    assert region.shapes == (LinearGradient(start=(0.1, 0.7), end=(0.9, 0.7), combine="subtract"),)
+    parts = [(item["icon"], item["name"]) for item in bench.controls["shapes"]["items"]]
+    assert parts == [("add", "Brush strokes (1)"), ("subtract", "Linear gradient")]
+
+
+def test_a_slider_that_is_moved_first_changes_the_whole_photo_and_a_stroke_then_starts_a_region(bench):
+    bench.set("region.exposure", -1)
+    assert sides(bench) == pytest.approx([154, 63], abs=1)
+    bench.stroke((0.5, 0.5), (0.6, 0.5))  # from the whole photo's pin
+    assert [(each.name, len(each.strokes)) for each in bench.edit.regions] == [("Whole photo", 0), ("Region 1", 1)]
+
+
+def test_after_new_a_scribble_is_a_stroke_whatever_was_in_hand(bench):
+    bench.set("tool.radial", True)
+    bench.stroke((0.8, 0.5), (0.9, 0.5))
+    assert "region.reach" not in bench.controls
+    bench.set("regions.new")
+    bench.stroke(*LEFT)
+    assert [(len(each.shapes), len(each.strokes)) for each in bench.edit.regions] == [(1, 0), (0, 1)]
+    assert "region.reach" in bench.controls
+
+
+def test_a_duplicate_that_is_inverted_takes_the_rest_and_regions_are_reordered(bench):
+    bench.stroke(*LEFT)
+    bench.set("regions.duplicate")
+    bench.set("region.invert", True)
+    thumbnails = [bench.pictures[item["thumbnail"]][13, [10, 33], 0] for item in bench.controls["regions"]["items"]]
+    np.testing.assert_allclose(thumbnails, [[240, 20], [20, 240]], atol=6)
+    bench.set("regions.up")
+    assert [each.invert for each in bench.edit.regions] == [True, False]
+    bench.set("regions", 1, action="move", index=0)
+    assert ([each.invert for each in bench.edit.regions], bench.controls["regions"]["selected"]) == ([False, True], 1)
+
+
+def test_on_an_inverted_region_paint_and_add_still_add_to_what_changes(bench):
+    def changed():
+        return bench.masks()["Region 1"][100, [60, 240]].round().tolist()
+
+    bench.set("shapes.add", "all")
+    bench.set("region.invert", True)
+    assert changed() == [0, 0]
+    bench.stroke(*LEFT)
+    assert changed() == [1, 0]
+    bench.set("undo")
+    bench.set("shapes.add", "luminance")
+    assert changed() == [1, 0]
+    bench.set("shape.invert", True)
+    assert changed() == [0, 1]
+
+
+def test_in_a_version_1_edit_later_controls_are_greyed_and_the_rest_work():
+    bench = Driver(scenes.step_edge(), Edit(1))
+    assert not any(bench.controls[id]["enabled"] for id in ("region.shadows", "tool.point", "regions.people"))
+    bench.set("region.shadows", 50)
+    bench.set("region.exposure", -1)
+    assert (bench.edit.version, sides(bench)) == (1, pytest.approx([149, 63], abs=1))
+    bench.set("update.later")
+    assert not bench.view["banners"]
+    bench.set("menu.update")
+    assert bench.controls["region.shadows"]["enabled"]
 
 
 def test_white_is_not_taken_for_burnt_in_a_photo_that_goes_beyond_it():
@@ -196,7 +254,7 @@ def test_the_selection_limits_the_result_until_it_is_made_a_shape(bench):
     bench.stroke(*LEFT)
     bench.set("region.exposure", -1)
     bench.send("selection", selection.tobytes())
-    assert bench.preview[[20, 100], 120, 1].tolist() == pytest.approx([149, 203], abs=1)
+    assert bench.preview[[20, 100], 120, 1].tolist() == pytest.approx([154, 203], abs=1)
     bench.set("shapes.add", "selection")
     assert bench.edit.selection is None
     assert isinstance(bench.edit.regions[0].shapes[0], Mask)

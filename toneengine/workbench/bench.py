@@ -14,6 +14,7 @@ from ..runtime.errors import ToneEngineError
 from . import requests
 from .chrome import Chrome
 from .controls import Panel
+from .display import SRGB_MONITOR, Monitor
 from .document import Document
 from .history import Step
 from .imported import from_paths, from_scribbles
@@ -30,6 +31,8 @@ class Workbench:
         self._set_aside: Chrome | None = None  # with its Edit, while a new photo could not be opened
         self._format = PixelFormat("RGB", "u8")
         self._size: requests.Resize | None = None
+        self._monitor = SRGB_MONITOR
+        self._passes: Iterator[list[Reply]] | None = None  # those still to come, while nothing has changed
         self._live: Live | None = None
         self._sent_edit: Edit | None = None
         self._sent_findings: Step | None = None  # whose they were
@@ -38,19 +41,21 @@ class Workbench:
 
     def handle(self, request: requests.AnyRequest, payload: bytes = b"") -> Iterator[Reply]:
         """Carry out a request. All but ``apply`` and ``job`` only change state, and leave the drawing to ``view``."""
+        if not isinstance(request, requests.Hover):
+            self._passes = None
         match request:
             case requests.Open():
                 self._open(request, payload)
                 yield reply("opened")
-            case requests.Resize():
-                self._size, self._sent_pictures = request, {}
-            case requests.Live():
-                self._live = Live() if request.on else None
+            case requests.Resize() | requests.Monitor() | requests.Live():
+                self._set_up(request)
             case requests.Cancel():
                 pass
             case _ if self._chrome is None:
                 if isinstance(request, requests.Apply | requests.Job):
                     raise ToneEngineError("No photo is open.")
+            case requests.Hover():
+                self._chrome.preview.hover(request)
             case requests.Apply():
                 yield from self._apply(self._chrome, request)
             case requests.Job():
@@ -61,10 +66,18 @@ class Workbench:
                     yield from self._changed_edit(self._chrome)
 
     def view(self, handled: int) -> Iterator[list[Reply]]:
-        """Ever finer passes over what is on show. The caller stops asking when they have gone stale."""
-        chrome = self._chrome
-        if chrome is None:
+        """Ever finer passes over what is on show. The caller stops asking when they may have gone stale.
+
+        If the pointer has only moved, and points at nothing new, the next call takes them up where they were left.
+        """
+        if self._chrome is None:
             return
+        if self._preview(self._chrome).follow_pointer(self._chrome.tab) or self._passes is None:
+            self._passes = self._refinements(self._chrome, handled)
+        passes = self._passes
+        yield from iter(lambda: next(passes, None), None)  # not from the generator itself, which leaving would close
+
+    def _refinements(self, chrome: Chrome, handled: int) -> Iterator[list[Reply]]:
         document = chrome.document
         if self._size is not None:
             yield self._pass(chrome, handled, draft=True)
@@ -86,6 +99,15 @@ class Workbench:
             self._sent_findings = chrome.document.history.step
             edit, findings = chrome.document.stored()
             yield [reply("edit", edit=edit, findings=findings)]
+
+    def _set_up(self, request: requests.Resize | requests.Monitor | requests.Live) -> None:
+        match request:
+            case requests.Resize():
+                self._size, self._sent_pictures = request, {}
+            case requests.Monitor():
+                self._monitor = _monitor_of(request.profile)
+            case requests.Live():
+                self._live = Live() if request.on else None
 
     def _open(self, request: requests.Open, payload: bytes) -> None:
         previous = self._chrome or self._set_aside
@@ -157,23 +179,27 @@ class Workbench:
             chrome.document.begin()
             panel.shortcuts[request.key]()
         elif isinstance(request, requests.Control) and request.id in panel.actions:
-            chrome.document.begin(request.id if request.id in panel.sliders else None)
+            is_dragged = request.id in panel.sliders or request.action == "move"
+            chrome.document.begin(request.id if is_dragged else None)
             panel.actions[request.id](request)
 
     def _preview(self, chrome: Chrome) -> Preview:
         if self._size is not None:
             chrome.preview.viewport.size = self._size.width, self._size.height
+            chrome.preview.scale, chrome.preview.monitor = self._size.scale, self._monitor
         return chrome.preview
 
     def _describe(self, chrome: Chrome) -> tuple[Panel, dict[str, object]]:
-        panel = Panel() if self._size is None else Panel(self._size.panel, self._size.scale)
+        size = self._size
+        panel = Panel() if size is None else Panel(size.panel, size.scale, (size.width, size.height))
+        panel.monitor, panel.version = self._monitor, chrome.document.edit.version
         self._preview(chrome)
         return panel, chrome.describe(panel)
 
     def _pass(self, chrome: Chrome, handled: int, *, draft: bool) -> list[Reply]:
         chrome.document.complete()
         panel, description = self._describe(chrome)
-        pictures = {"preview": chrome.preview.draw(chrome.tab, panel.scale, draft=draft)}
+        pictures = {"preview": chrome.preview.draw(chrome.tab, draft=draft)}
         pictures |= {id: draw() for id, draw in panel.pictures.items()}
         to_float = needs_float(chrome.order, chrome.document.edit, self._format)
         replies = [reply("controls", handled=handled, to_float=to_float, **description)]
@@ -191,6 +217,13 @@ class Workbench:
         edit, findings = (document.edit.to_json(), None) if self._is_frame_sent else document.stored(frame_only=True)
         self._sent_edit, self._is_frame_sent = document.edit, True
         return [reply("edit", edit=edit, findings=findings)]
+
+
+def _monitor_of(profile: bytes | None) -> Monitor:
+    try:
+        return Monitor(profile)
+    except ToneEngineError:
+        raise ToneEngineError("The monitor's colour profile cannot be read, so the preview ignores it.") from None
 
 
 def _selection(payload: bytes, photo: Photo) -> Bitmap | None:

@@ -1,6 +1,7 @@
 """The small pictures among the controls: histograms, and curves over them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import cast
 
@@ -20,6 +21,7 @@ ACCENT: Colour = (255, 184, 64)
 
 _SAMPLES = 60_000  # pixels; more would not change a histogram's shape
 _SUBPIXEL_BITS = 4
+_SYSTEM_FONTS = "segoeui.ttf", "Helvetica.ttc", "NotoSans-Regular.ttf", "DejaVuSans.ttf", "LiberationSans-Regular.ttf"
 _BANNER_SIZES = 10, 20  # logical pixels: the least and the most
 
 
@@ -102,5 +104,8 @@ def legend(width: int, height: int, colours: NDArray[np.uint8], labels: Sequence
 
 @cache
 def _font(size: int) -> ImageFont.FreeTypeFont:
-    """Pillow's own, so that it is the same everywhere."""
+    """The system's. Pillow's own has only ASCII, and is the last resort."""
+    for name in _SYSTEM_FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, max(size, 1))
     return cast(ImageFont.FreeTypeFont, ImageFont.load_default(max(size, 1)))

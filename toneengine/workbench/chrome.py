@@ -1,7 +1,8 @@
-"""The controls around the tabs: toolbar, histogram, presets and the choice of output."""
+"""The controls around the tabs: toolbar, banners, histogram, menu and the choice of output."""
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -22,6 +23,18 @@ from .tabs.loading import make_tabs
 from .tabs.tab import Tab
 
 _ZOOM_STEP = 2**0.5
+_LOW_PREVIEW = 250  # logical pixels: a docker whose preview is lower needs the histogram's room for sliders
+_ZOOMS = 0.25, 0.5, 1, 2, 4, 8
+_VIEWS = {
+    "before": ("Before", "Show the photo without the edit", "b"),
+    "split": ("Split", "Show before and after side by side. Drag the line between them", "y"),
+    "mask_view": ("Mask", "Show where the tool acts", "m"),
+    "clipping": ("Clipping", "Mark burnt-out highlights in red, and blocked shadows in blue", "j"),
+    "strokes": ("Overlays", "Show pins, handles and strokes while the pointer is on the picture", "h"),
+}
+_PRESETS = {"Tone Engine presets": (".json",)}
+_FIND_AGAIN = "Find the masks and the automatic amounts anew, on the photo as it is now"
+_UPDATE = "Use the newer tones, and the sliders and tools that are greyed now. The picture may change a little"
 
 
 class _Habits(Settings, frozen=True):
@@ -43,6 +56,7 @@ class Chrome:
         self.tabs = [self.auto, *others]
         self.tab: Tab = next(tab for tab in self.tabs if tab.is_needed_first)
         self.order = Order()
+        self._is_update_declined = False
         self._last_read: dict[Origin, list[Drawing]] = {}
         with suppress(ToneEngineError):  # a habit is not worth a message
             self._resume(_habits().read())
@@ -87,73 +101,92 @@ class Chrome:
                     self._ask(masks_of=f"region:{new.name}")
 
     def describe(self, panel: Panel) -> dict[str, object]:
-        with panel.apart() as toolbar:
-            self._toolbar(panel)
-        with panel.apart() as header:
-            self._header(panel)
-        with panel.apart() as body:
-            self._body(panel)
-        with panel.apart() as footer:
-            self._footer(panel)
-        viewport = self.preview.viewport
-        return {
-            "toolbar": toolbar,
-            "header": header,
-            "panel": body,
-            "footer": footer,
-            "status": self.document.notice or self.tab.hint,
-            "brush": self.tab.brush_radius * max(viewport.photo.width, viewport.photo.height) * viewport.zoom,
-            "shortcuts": list(panel.shortcuts),
-        }
+        described: dict[str, object] = {}
+        for name, part in (
+            ("toolbar", self._toolbar),
+            ("banners", self._banners),
+            ("header", self._header),
+            ("panel", self._body),
+            ("footer", self._footer),
+            ("menu", self._menu),
+        ):
+            with panel.apart() as controls:
+                part(panel)
+            described[name] = controls
+        status = self.document.notice or self.preview.tip or self.tab.hint
+        return described | self.preview.describe_pointer(self.tab) | {"status": status, "shortcuts": [*panel.shortcuts]}
 
     def _toolbar(self, panel: Panel) -> None:
-        history, preview, viewport = self.document.history, self.preview, self.preview.viewport
+        history, preview = self.document.history, self.preview
         with panel.row("steps"):
-            panel.button("undo", "Undo", history.undo, tip="Take back a change", key="ctrl+z", enabled=history.can_undo)
-            panel.button("redo", "Redo", history.redo, tip="Make it again", key="ctrl+y", enabled=history.can_redo)
-            panel.button("fit", "Fit", viewport.fit, tip="Show the whole photo", key="0")
-            tip = "Show actual pixels. Ctrl and the wheel zoom; the middle button pans"
-            panel.button("actual", "100%", lambda: viewport.zoom_to(1), tip=tip, key="1")
-        with panel.row("views"):
-            for name, label, tip, key in (
-                ("before", "Before", "Show the photo without the edit", "b"),
-                ("mask_view", "Mask", "Show where the tool acts", "m"),
-                ("strokes", "Strokes", "Show or hide the strokes", "h"),
+            for id, step, tip, key, can in (
+                ("undo", history.undo, "Undo", "ctrl+z", history.can_undo),
+                ("redo", history.redo, "Redo", "ctrl+y", history.can_redo),
             ):
-                panel.toggle(name, label, getattr(preview, name), setter(preview, name), tip=tip, key=key)
+                panel.button(id, id.title(), step, tip=tip, key=key, icon=id, enabled=can)
+        self._zoom(panel)
+        with panel.row("views"):
+            for name, (label, tip, key) in _VIEWS.items():
+                panel.toggle(name, label, getattr(preview, name), setter(preview, name), tip=tip, key=key, icon=name)
         panel.shortcuts["ctrl+shift+z"] = history.redo
-        panel.shortcuts["+"] = panel.shortcuts["="] = lambda: viewport.zoom_to(viewport.zoom * _ZOOM_STEP)
-        panel.shortcuts["-"] = lambda: viewport.zoom_to(viewport.zoom / _ZOOM_STEP)
         panel.shortcuts["["] = lambda: self.tab.scroll(-1, shifted=False)
         panel.shortcuts["]"] = lambda: self.tab.scroll(1, shifted=False)
+        if preview.has_pointer:  # elsewhere these keys belong to a list, or to the editor
+            panel.shortcuts["delete"] = panel.shortcuts["backspace"] = self.tab.delete
+
+    def _zoom(self, panel: Panel) -> None:
+        viewport, zoom_to = self.preview.viewport, self.preview.zoom_to
+        with panel.row("zooms"):
+            panel.button("fit", "Fit", viewport.fit, tip="Show the whole photo", key="0", icon="fit")
+            tip = "Show actual pixels. The key does so at the pointer"
+            panel.button("actual", "Actual pixels", lambda: zoom_to(1), tip=tip, key="1", icon="actual")
+            tip = "The zoom. Ctrl and the wheel change it; the middle button or Space pans"
+            with panel.menu("zoom", f"{viewport.zoom:.0%}", tip=tip):
+                levels = {f"{level}": f"{level:.0%}" for level in _ZOOMS if level >= min(viewport.fitting_zoom, 1)}
+                panel.choice("zoom.level", "", levels, f"{viewport.zoom:g}", lambda level: zoom_to(float(level)))
+        panel.shortcuts["+"] = panel.shortcuts["="] = lambda: zoom_to(viewport.zoom * _ZOOM_STEP)
+        panel.shortcuts["-"] = lambda: zoom_to(viewport.zoom / _ZOOM_STEP)
+
+    def _banners(self, panel: Panel) -> None:
+        document = self.document
+        if document.caution:
+            with panel.banner("caution", document.caution):
+                if document.can_find_again:
+                    panel.button("find_again", "Find again", document.find_again, tip=_FIND_AGAIN)
+        if document.edit.version < LATEST and not self._is_update_declined:
+            with panel.banner("version", "This edit is an earlier release's, and looks as it did then."):
+                panel.button("update", "Update", document.update, tip=_UPDATE)
+                decline = partial(setattr, self, "_is_update_declined", True)
+                panel.button("update.later", "Not now", decline, tip="Update stays in the menu", icon="close")
 
     def _header(self, panel: Panel) -> None:
         tabs = {tab.id: tab for tab in self.tabs}
         labels = {tab.id: tab.label for tab in self.tabs}
         panel.choice("tab", "", labels, self.tab.id, lambda id: setattr(self, "tab", tabs[id]), style="tabs")
-        self._stored_work(panel)
-
-    def _stored_work(self, panel: Panel) -> None:
-        document = self.document
-        if document.caution:
-            panel.text("caution", document.caution)
-        if document.caution and document.can_find_again:
-            tip = "Find the masks and the automatic amounts anew, on the photo as it is now"
-            panel.button("find_again", "Find again", document.find_again, tip=tip)
-        if document.edit.version < LATEST:
-            tip = "This edit looks as it did in an earlier release. Update it for the newer tones, sliders and shapes"
-            panel.button("update", "Update", document.update, tip=tip)
 
     def _body(self, panel: Panel) -> None:
-        panel.picture("histogram", 52, self.preview.histogram, tip="The tones in view, from black to white")
+        if panel.is_beside_preview or panel.preview[1] >= _LOW_PREVIEW * panel.scale:
+            panel.picture("histogram", 44, self.preview.histogram, tip="The tones in view, from black to white")
         self.tab.describe(panel)
-        with panel.row("presets"):
+
+    def _menu(self, panel: Panel) -> None:
+        document = self.document
+        with panel.menu("menu", "Menu", tip="Presets, folders, and strokes from the document", icon="menu"):
             tip = "Replace the edit with one from a file"
-            panel.file_button("load", "Open preset…", "open-file", self._load, tip=tip)
+            panel.file_button("load", "Open preset…", "open-file", self._load, tip=tip, formats=_PRESETS)
             tip = "Save the edit, to use on other photos, in the other editor or from the command line"
-            panel.file_button("save", "Save preset…", "save-file", self._save, tip=tip, name="edit.json")
-        tip = "Make this edit on every photo in a folder. The results go into a new folder within it"
-        panel.file_button("folder", "Run on a folder…", "open-folder", self._run_on_folder, tip=tip)
+            panel.file_button(
+                "save", "Save preset…", "save-file", self._save, tip=tip, name="edit.json", formats=_PRESETS
+            )
+            tip = "Make this edit on every photo in a folder. The results go into a new folder within it"
+            panel.file_button("folder", "Run on a folder…", "open-folder", self._run_on_folder, tip=tip)
+            panel.separator("menu.tab")
+            self.tab.describe_menu(panel)
+            panel.separator("menu.stored")
+            if document.can_find_again:
+                panel.button("menu.find_again", "Find again", document.find_again, tip=_FIND_AGAIN)
+            if document.edit.version < LATEST:
+                panel.button("menu.update", "Update", document.update, tip=_UPDATE)
 
     def _footer(self, panel: Panel) -> None:
         document, order = self.document, self.order

@@ -1,17 +1,20 @@
 """The interface as data. After every change it is described afresh, each control together with what it does."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import msgspec
 
+from ..edit import LATEST
 from ..image.arrays import Picture
 from ..runtime.errors import ToneEngineError
 from ..runtime.limits import MAX_NAME
-from ..runtime.settings import Settings, declaration
+from ..runtime.settings import Settings, declaration, later_fields
+from .display import SRGB_MONITOR, Monitor
 from .requests import Control, Pointer
 
 SomeSettings = TypeVar("SomeSettings", bound=Settings)
@@ -19,12 +22,19 @@ Described = dict[str, Any]
 Question = Literal["open-file", "save-file", "open-folder"]
 Progress = Iterator[tuple[str, float]]  # what is being done, and the fraction; the user can cancel at each
 Job = Callable[[Path], Progress | None]
+Draw = Callable[[int, int], Picture]  # at a width and a height in device pixels
+
+_THUMBNAIL = 40, 26  # logical pixels
+_WIDE_PREVIEW = 1.5  # times the panel's width
+_SHORT_UNITS = {"stops": "EV"}
 
 
 class Item(NamedTuple):
     name: str
     colour: str | None = None
     shown: bool | None = None
+    icon: str | None = None
+    thumbnail: Draw | None = None
 
 
 @dataclass
@@ -33,6 +43,9 @@ class Panel:
 
     width: int = 280  # for pictures, in device pixels
     scale: float = 1.0  # device pixels to a logical one
+    preview: tuple[int, int] = 0, 0  # its width and height
+    monitor: Monitor = SRGB_MONITOR
+    version: int = LATEST  # the Edit's: controls for later settings are greyed
     controls: list[Described] = field(default_factory=list)
     actions: dict[str, Callable[[Control], object]] = field(default_factory=dict)
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -41,6 +54,11 @@ class Panel:
     pictures: dict[str, Callable[[], Picture]] = field(default_factory=dict)
     pointers: dict[str, Callable[[Pointer], object]] = field(default_factory=dict)
 
+    @property
+    def is_beside_preview(self) -> bool:
+        """Whether the preview is much wider than the panel. In a narrow docker it lies above, and takes its room."""
+        return self.preview[0] >= _WIDE_PREVIEW * self.width
+
     def settings(
         self,
         prefix: str,
@@ -48,6 +66,7 @@ class Panel:
         names: Sequence[str],
         change: Callable[[SomeSettings], object],
         defaults: Mapping[str, float] | None = None,
+        tracks: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         """A control for each named field, as it was declared. ``defaults`` also stand in for values that are None."""
         for name in names:
@@ -57,10 +76,20 @@ class Panel:
             def changed(value: object, name: str = name) -> None:
                 change(settings.but(**{name: value}))
 
-            self.declared(f"{prefix}.{name}", meta, default if value is None else value, default, changed)
+            with self.greyed(name in later_fields(type(settings), self.version)):
+                track = (tracks or {}).get(name, ())
+                self.declared(f"{prefix}.{name}", meta, default if value is None else value, default, changed, track)
 
-    def declared(self, id: str, meta: msgspec.Meta, value: Any, default: Any, change: Callable[[Any], object]) -> None:
-        """The control for what ``settings.slider``, ``choice`` or ``toggle`` returned."""
+    def declared(
+        self,
+        id: str,
+        meta: msgspec.Meta,
+        value: Any,
+        default: Any,
+        change: Callable[[Any], object],
+        track: Sequence[str] = (),
+    ) -> None:
+        """The control for what ``settings.slider``, ``choice`` or ``toggle`` returned. ``track`` colours a slider."""
         label, tip, extra = meta.title or "", meta.description or "", meta.extra or {}
         if "options" in extra:
             self.choice(id, label, extra["options"], value, change, tip=tip)
@@ -68,8 +97,9 @@ class Panel:
             scale, low, high = extra["scale"], extra["low"], extra["high"]
             shown = {"value": value, "default": default, "low": low, "high": high}
             keys = {key: round(number * scale, 6) for key, number in shown.items()}
-            keys |= {key: extra[key] for key in ("unit", "step", "logarithmic")}
-            self._add("slider", id, label, tip, **keys)
+            keys |= {key: extra[key] for key in ("step", "logarithmic")}
+            unit = _SHORT_UNITS.get(extra["unit"], extra["unit"])
+            self._add("slider", id, label, tip, unit=unit, track=list(track), **keys)
             self.sliders.add(id)
             self.actions[id] = lambda request: change(float(min(max(_value(request, float) / scale, low), high)))
         else:
@@ -90,9 +120,17 @@ class Panel:
         self.actions[id] = lambda request: request.value in options and change(request.value)
 
     def toggle(
-        self, id: str, label: str, value: bool, change: Callable[[bool], object], *, tip: str, key: str | None = None
+        self,
+        id: str,
+        label: str,
+        value: bool,
+        change: Callable[[bool], object],
+        *,
+        tip: str,
+        key: str | None = None,
+        icon: str | None = None,
     ) -> None:
-        self._add("toggle", id, label, self._keyed(tip, key, lambda: change(not value)), value=value)
+        self._add("toggle", id, label, self._keyed(tip, key, lambda: change(not value)), value=value, icon=icon)
         self.actions[id] = lambda request: change(_value(request, bool))
 
     def button(
@@ -103,26 +141,39 @@ class Panel:
         *,
         tip: str,
         key: str | None = None,
+        icon: str | None = None,
         enabled: bool = True,
     ) -> None:
         def pressed(_: object = None) -> None:
             if enabled:
                 press()
 
-        self._add("button", id, label, self._keyed(tip, key, pressed), enabled=enabled, asks=None)
+        self._add("button", id, label, self._keyed(tip, key, pressed), enabled=enabled, icon=icon, asks=None)
         self.actions[id] = pressed
 
-    def file_button(self, id: str, label: str, asks: Question, job: Job, *, tip: str, name: str | None = None) -> None:
-        """Asks for a path and starts a job on it. ``name`` follows the photo's own in the name that is suggested."""
-        self._add("button", id, label, tip, asks=asks, file=name)
+    def file_button(
+        self,
+        id: str,
+        label: str,
+        asks: Question,
+        job: Job,
+        *,
+        tip: str,
+        name: str | None = None,
+        formats: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        """Asks for a path and starts a job on it.
+
+        ``name`` follows the photo's own in the name that is suggested. ``formats`` gives each one's endings.
+        """
+        self._add("button", id, label, tip, asks=asks, file=name, formats=list((formats or {}).items()))
         self.jobs[id] = job
 
     def document_buttons(self) -> None:
         """Strokes from the editor's own document. They arrive at ``Tab.adopt``."""
-        with self.row("document"):
-            tip = "Paint on the editor's canvas, in a layer of scribbles: each colour is a stroke of its own"
-            self._add("button", "document.scribbles", "Scribble layer", tip, asks="scribbles")
-            self._add("button", "document.paths", "Paths", "Use the document's paths as strokes", asks="paths")
+        tip = "Paint on the editor's canvas, in a layer of scribbles: each colour is a stroke of its own"
+        self._add("button", "document.scribbles", "Scribble layer", tip, asks="scribbles")
+        self._add("button", "document.paths", "Paths", "Use the document's paths as strokes", asks="paths")
 
     def items(
         self,
@@ -132,10 +183,15 @@ class Panel:
         select: Callable[[int], object],
         *,
         tip: str = "",
+        rows: int | None = None,
+        empty: str = "",
         rename: Callable[[int, str], object] | None = None,
         show: Callable[[int, bool], object] | None = None,
+        move: Callable[[int, int], object] | None = None,
         delete: Callable[[int], object] | None = None,
     ) -> None:
+        """A list. With ``rows`` it is always that high, and says ``empty`` while it has no items."""
+
         def act(request: Control) -> None:
             if request.index is None or not 0 <= request.index < len(items):
                 return  # the list changed while the click was on its way
@@ -145,18 +201,26 @@ class Panel:
                 rename(request.index, name[:MAX_NAME])
             elif request.action == "show" and show:
                 show(request.index, _value(request, bool))
+            elif request.action == "move" and move and 0 <= (place := _value(request, float)) < len(items):
+                move(request.index, int(place))
             elif request.action == "delete" and delete:
                 delete(request.index)
 
-        rows = [item._asdict() for item in items]
-        self._add("list", id, "", tip, items=rows, selected=selected, renames=bool(rename), deletes=bool(delete))
+        width, height = (max(round(edge * self.scale), 1) for edge in _THUMBNAIL)
+        described = []
+        for index, item in enumerate(items):
+            described.append({**item._asdict(), "thumbnail": item.thumbnail and f"{id}.{index}"})
+            if item.thumbnail:
+                self.pictures[f"{id}.{index}"] = partial(item.thumbnail, width, height)
+        abilities = {"renames": bool(rename), "moves": bool(move), "deletes": bool(delete)}
+        self._add("list", id, "", tip, items=described, selected=selected, rows=rows, empty=empty, **abilities)
         self.actions[id] = act
 
     def picture(
         self,
         id: str,
         height: int,
-        draw: Callable[[int, int], Picture],
+        draw: Draw,
         *,
         tip: str = "",
         pointer: Callable[[Pointer, float, float], object] | None = None,
@@ -174,17 +238,34 @@ class Panel:
     def text(self, id: str, text: str) -> None:
         self._add("text", id, text, "")
 
-    @contextmanager
-    def row(self, id: str) -> Iterator[None]:
-        with self.apart() as children:
-            yield
-        self._add("row", id, "", "", children=children)
+    def separator(self, id: str) -> None:
+        self._add("separator", id, "", "")
+
+    def row(self, id: str, style: Literal["plain", "tools"] = "plain") -> AbstractContextManager[None]:
+        return self._container("row", id, style=style)
+
+    def section(self, id: str, label: str, *, open: bool = False) -> AbstractContextManager[None]:
+        return self._container("section", id, label, open=open)
+
+    def group(self, id: str, lines: int) -> AbstractContextManager[None]:
+        """Room for so many lines of controls, so that nothing below moves as they come and go."""
+        return self._container("group", id, lines=lines)
+
+    def menu(self, id: str, label: str, *, tip: str, icon: str | None = None) -> AbstractContextManager[None]:
+        """A button whose menu lists the buttons, toggles, separators and choices' options within."""
+        return self._container("menu", id, label, tip, icon=icon)
+
+    def banner(self, id: str, text: str) -> AbstractContextManager[None]:
+        """A message above the preview, with the buttons within."""
+        return self._container("banner", id, text)
 
     @contextmanager
-    def section(self, id: str, label: str, *, open: bool = False) -> Iterator[None]:
-        with self.apart() as children:
-            yield
-        self._add("section", id, label, "", children=children, open=open)
+    def greyed(self, is_greyed: bool) -> Iterator[None]:
+        first = len(self.controls)
+        yield
+        for control in self.controls[first:] if is_greyed else ():
+            control["enabled"] = False
+            self.actions.pop(control["id"], None)
 
     @contextmanager
     def apart(self) -> Iterator[list[Described]]:
@@ -192,6 +273,12 @@ class Panel:
         outer, self.controls = self.controls, []
         yield self.controls
         self.controls = outer
+
+    @contextmanager
+    def _container(self, kind: str, id: str, label: str = "", tip: str = "", **keys: object) -> Iterator[None]:
+        with self.apart() as children:
+            yield
+        self._add(kind, id, label, tip, children=children, **keys)
 
     def _add(self, kind: str, id: str, label: str, tip: str, **keys: object) -> None:
         self.controls.append({"kind": kind, "id": id, "label": label, "tip": tip, "enabled": True, **keys})

@@ -1,51 +1,111 @@
 """The large picture: what it shows, and what the pointer and the wheel do on it."""
 
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..image.arrays import Picture
+from ..image.arrays import Floats, Picture, Pixels, brightest_channel
+from ..image.photo import Photo
+from ..image.tile import Tile
 from .charts import Chart, banner, caption
-from .display import on_screen
+from .display import SRGB_MONITOR, on_screen
 from .document import Document
-from .requests import Pointer, Wheel
+from .handles import Handle, Move, View, draw_handles, handle_at
+from .requests import Hover, Pointer, Wheel
 from .tabs.tab import Frame, Tab, Touch
 from .viewport import Viewport
 
 _WHEEL_ZOOM = 2**0.25
+_LEAST_DRAG = 3  # logical pixels: less is a click, which must move nothing
+_BURNT, _BLOCKED = 0.9955, 0.00016  # in linear light: what rounds to sRGB's last code, and to its first
+_RED, _BLUE = (255, 40, 40), (40, 100, 255)
+_MARGIN, _TYPE_SIZE = 8, 14  # logical pixels
+
+
+@dataclass
+class _Grip:
+    handle: Handle
+    press: Pointer
+    has_moved: bool = False
 
 
 class Preview:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.viewport = Viewport(document.photo)
-        self.before = False
-        self.mask_view = False
+        self.scale = 1.0  # device pixels to a logical one
+        self.monitor = SRGB_MONITOR
+        self.before = self.split = self.mask_view = self.clipping = False
         self.strokes = True
+        self._divider = 0.5  # of the preview's width
+        self._pointer = Hover()
+        self._hovered: Handle | None = None
+        self._seen: object = None  # how the pointer last bore on the picture
         self._touched: Tab | None = None
+        self._grip: _Grip | None = None
         self._panning_from: tuple[float, float] | None = None
         self._tones: Picture = np.zeros((1, 1, 3), np.uint8)
 
     @property
     def is_touched(self) -> bool:
-        """Whether a stroke is being drawn."""
-        return self._touched is not None
+        """Whether a stroke is being drawn, or a handle dragged."""
+        return self._touched is not None or self._grip is not None
+
+    @property
+    def has_pointer(self) -> bool:
+        return self._pointer.at is not None
+
+    @property
+    def tip(self) -> str:
+        return self._hovered.tip if self._hovered else ""
+
+    def hover(self, event: Hover) -> None:
+        self._pointer = event
+
+    def follow_pointer(self, tab: Tab) -> bool:
+        """Find what the pointer is on, and say whether the picture must be drawn again for that."""
+        is_free = self._touched is None and self._panning_from is None
+        self._hovered = self._grip.handle if self._grip else self._handle_at_pointer(tab) if is_free else None
+        seen, self._seen = self._seen, (self.has_pointer, self._hovered_key, self._view.selects)
+        return seen != self._seen
+
+    def describe_pointer(self, tab: Tab) -> dict[str, object]:
+        """What the adapter itself draws at the pointer. Its toolkit has the fonts for names in any script."""
+        hovered, label = self._hovered, None
+        cursor = "pointer" if tab.gallery else hovered.cursor if hovered else tab.cursor
+        has_brush = not (hovered or tab.gallery or self._view.selects or self._panning_from)
+        if hovered and hovered.label and not self.is_touched:
+            x, y = self.viewport.places(hovered.points).tolist()
+            label = {"text": hovered.label, "x": x, "y": y}
+        return {
+            "cursor": "grabbing" if self._panning_from else cursor,
+            "brush": has_brush * tab.brush_radius * float(self._view.size.max()) * self.viewport.zoom,
+            "label": label,
+        }
 
     def point(self, event: Pointer, tab: Tab) -> None:
-        pressure = round(min(max(event.pressure, 0), 1), 2)
-        other = event.button == "right" or "alt" in event.modifiers
-        touch = Touch(*self.viewport.fractions(event.x, event.y), pressure, other)
-        if event.phase != "drag":
-            self.lift()  # also on a press, in case the release was lost
-        if event.phase == "press" and (event.button == "middle" or "space" in event.modifiers):
-            self._panning_from = event.x, event.y
-        elif event.phase == "press":
-            self.document.begin()
-            self._touched, self.before = tab, False
-            tab.press(touch)
-        elif self._panning_from is not None:
-            self.viewport.pan(event.x - self._panning_from[0], event.y - self._panning_from[1])
-            self._panning_from = event.x, event.y
-        elif self._touched is not None:
-            self._touched.drag(touch)
+        is_gone = event.phase == "release" and not self.viewport.contains(event.x, event.y)
+        self._pointer = Hover(None if is_gone else (event.x, event.y), event.modifiers)
+        if event.phase == "press":
+            self.lift()  # in case the release was lost
+            self._press(event, tab)
+        elif event.phase == "drag":
+            self._drag(event, tab)
+        else:
+            if self._grip and not self._grip.has_moved:
+                self._grip.handle.select()
+            self.lift()
+
+    def lift(self) -> None:
+        tab, self._touched, self._grip, self._panning_from = self._touched, None, None, None
+        if tab is not None:
+            tab.release()
+
+    def zoom_to(self, zoom: float) -> None:
+        """About the pointer, if that is on the picture."""
+        self.viewport.zoom_to(zoom, self._pointer.at)
 
     def turn_wheel(self, event: Wheel, tab: Tab) -> None:
         if "ctrl" in event.modifiers or not tab.brush_radius:
@@ -54,20 +114,22 @@ class Preview:
             self.document.begin("wheel")
             tab.scroll(event.steps, shifted="shift" in event.modifiers)
 
-    def draw(self, tab: Tab, scale: float, *, draft: bool) -> Picture:
+    def draw(self, tab: Tab, *, draft: bool) -> Picture:
         pipeline = self.document.renderer.plan(self.document.edit, draft=draft)
         tile = self.viewport.tile(pipeline.margin)
         pixels = tile.photo.pixels if self.before else self.document.as_held(pipeline.result(tile))
         sample = (slice(None, None, max(pixels.shape) // 300 + 1),) * 2
         self._tones = on_screen(pixels[sample], tile.photo.cropped(*sample))
+        if tab.gallery and self.viewport.size:
+            return tab.gallery.draw(*self.viewport.size)
         if self.before:
-            picture = self.viewport.framed(on_screen(pixels, tile.photo), tile)
-            caption(picture, "Before", round(8 * scale), round(8 * scale), 16 * scale)
-            return picture
-        frame = Frame(tile, pixels, draft, self.mask_view, self.strokes, scale / max(self.viewport.zoom, 1))
-        picture = self.viewport.framed(tab.show(frame), tile)
+            return self._untouched(tile)
+        picture = self._edited(tab, tile, pixels, draft)
+        if self.split:
+            self._show_before_on_the_left(picture, tile)
         if self.strokes and self.document.is_untouched and tab.invitation:
-            banner(picture, tab.invitation, scale)
+            banner(picture, tab.invitation, self.scale)
+        draw_handles(picture, self._handles(tab), self._hovered_key, self.viewport, self.scale)
         return picture
 
     def histogram(self, width: int, height: int) -> Picture:
@@ -76,7 +138,115 @@ class Preview:
         chart.channel_histograms(self._tones)
         return chart.picture
 
-    def lift(self) -> None:
-        tab, self._touched, self._panning_from = self._touched, None, None
-        if tab is not None:
-            tab.release()
+    def _press(self, event: Pointer, tab: Tab) -> None:
+        if event.button == "middle" or "space" in event.modifiers:
+            self._panning_from = event.x, event.y
+            return
+        self.document.begin()
+        if tab.gallery and self.viewport.size:
+            tab.gallery.click(event.x / self.viewport.size[0], event.y / self.viewport.size[1])
+        elif event.button == "left" and (handle := self._handle_at_pointer(tab)):
+            self._grip = _Grip(handle, event)
+        else:
+            self._begin_stroke(event, tab)
+
+    def _drag(self, event: Pointer, tab: Tab) -> None:
+        if grip := self._grip:
+            if not grip.has_moved and math.dist(*((e.x, e.y) for e in (grip.press, event))) < _LEAST_DRAG * self.scale:
+                return
+            if grip.handle.drag is None:
+                self._grip = None
+                self._begin_stroke(grip.press, tab)
+            else:
+                if not grip.has_moved:
+                    grip.handle.select()
+                grip.has_moved = True
+                start, end = (self._in_photo(each.x, each.y) for each in (grip.press, event))
+                copies = bool(grip.press.modifiers & {"alt", "ctrl"})
+                grip.handle.drag(Move(start, end, "shift" in event.modifiers, copies))
+        if self._touched is not None:
+            self._touched.drag(self._touch(event))
+        elif self._panning_from is not None:
+            self.viewport.pan(event.x - self._panning_from[0], event.y - self._panning_from[1])
+            self._panning_from = event.x, event.y
+
+    def _begin_stroke(self, event: Pointer, tab: Tab) -> None:
+        if "ctrl" not in event.modifiers:  # which was meant for a stroke, and has missed
+            self._touched, self.before = tab, False
+            tab.press(self._touch(event))
+
+    def _touch(self, event: Pointer) -> Touch:
+        pressure = round(min(max(event.pressure, 0), 1), 2)
+        other = event.button == "right" or "alt" in event.modifiers
+        return Touch(*self.viewport.fractions(event.x, event.y), pressure, other, "shift" in event.modifiers)
+
+    def _in_photo(self, x: float, y: float) -> Floats:
+        return self._view.size * self.viewport.fractions(x, y)
+
+    @property
+    def _view(self) -> View:
+        size = np.array([self.document.photo.width, self.document.photo.height], float)
+        return View(size, self.scale / self.viewport.zoom, "ctrl" in self._pointer.modifiers)
+
+    @property
+    def _hovered_key(self) -> Hashable:
+        return self._hovered.key if self._hovered else None
+
+    def _handle_at_pointer(self, tab: Tab) -> Handle | None:
+        if self._pointer.at is None:
+            return None
+        return handle_at(self._handles(tab), np.array(self._pointer.at), self.viewport, self.scale)
+
+    def _handles(self, tab: Tab) -> list[Handle]:
+        if self.before or tab.gallery:
+            return []
+        own = tab.handles(self._view) if self.strokes and self.has_pointer else []
+        return own + self._divider_handles() if self.split else own
+
+    def _divider_handles(self) -> list[Handle]:
+        width, height = self.viewport.size or (1, 1)
+        begun, unit = self._divider, self.viewport.zoom / width
+        line = np.array([self._in_photo(begun * width, y) for y in (0, height)])
+        line[:, 1] = line[:, 1].clip(0, self.document.photo.height)
+
+        def drag(move: Move) -> None:
+            self._divider = min(max(begun + float(move.offset[0]) * unit, 0.02), 0.98)
+
+        return [
+            Handle("divider", "line", line, "ew-resize", "Drag to compare before and after.", drag=drag),
+            Handle("divider", "ring knob", line.mean(axis=0)),
+        ]
+
+    def _edited(self, tab: Tab, tile: Tile, pixels: Pixels, draft: bool) -> Picture:
+        hovered = None if self._grip and self._grip.has_moved else self._hovered_key
+        scale = self.scale / max(self.viewport.zoom, 1)
+        frame = Frame(tile, pixels, draft, self.mask_view, self.strokes, scale, self.monitor, hovered)
+        picture = tab.show(frame)
+        if self.clipping and not self.mask_view:
+            _mark_clipping(picture, pixels, tile.photo)
+        if self.strokes and self.has_pointer:
+            tab.draw_strokes(picture, frame)
+        return self.viewport.framed(picture, tile)
+
+    def _untouched(self, tile: Tile) -> Picture:
+        picture = on_screen(tile.photo.pixels, tile.photo, monitor=self.monitor)
+        if self.clipping:
+            _mark_clipping(picture, tile.photo.pixels, tile.photo)
+        framed = self.viewport.framed(picture, tile)
+        self._caption(framed, "Before")
+        return framed
+
+    def _show_before_on_the_left(self, picture: Picture, tile: Tile) -> None:
+        column = round(self._divider * picture.shape[1])
+        picture[:, :column] = self._untouched(tile)[:, :column]
+        self._caption(picture[:, column:], "After")
+
+    def _caption(self, picture: Picture, text: str) -> None:
+        caption(picture, text, round(_MARGIN * self.scale), round(_MARGIN * self.scale), _TYPE_SIZE * self.scale)
+
+
+def _mark_clipping(picture: Picture, pixels: Pixels, photo: Photo) -> None:
+    """A highlight is burnt out once any channel is, and a shadow is blocked once all are."""
+    brightest, visible = brightest_channel(pixels), True if photo.alpha is None else photo.alpha > 0
+    picture[(brightest >= _BURNT) & visible] = _RED
+    picture[(brightest <= _BLOCKED) & visible] = _BLUE

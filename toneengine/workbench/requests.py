@@ -67,6 +67,15 @@ class Resize(Request):
             raise ValueError(f"a preview of {self.width} x {self.height} is too large")
 
 
+class Monitor(Request):
+    profile: bytes | None = None
+
+
+class Hover(Request):
+    at: tuple[_Position, _Position] | None = None
+    modifiers: frozenset[str] = frozenset()
+
+
 class Pointer(Request):
     phase: Literal["press", "drag", "release"]
     x: _Position
@@ -91,7 +100,7 @@ class Key(Request):
 class Control(Request):
     id: str
     value: bool | float | str | None = None
-    action: Literal["select", "rename", "show", "delete"] | None = None
+    action: Literal["select", "rename", "show", "move", "delete"] | None = None
     index: int | None = None
 
 
@@ -122,6 +131,8 @@ AnyRequest = (
     | Scribbles
     | Paths
     | Resize
+    | Monitor
+    | Hover
     | Pointer
     | Wheel
     | Key

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ..image.arrays import Picture
+from ..image.arrays import Floats, Picture
 from ..image.photo import Photo
 from ..image.strips import margin_in_pixels, tile_of
 from ..image.tile import Tile
@@ -29,7 +29,11 @@ class Viewport:
     @property
     def zoom(self) -> float:
         """Device pixels to one of the photo's."""
-        return max(self._zoom or self._fitting_zoom, min(self._fitting_zoom, 1))
+        return max(self._zoom or self.fitting_zoom, min(self.fitting_zoom, 1))
+
+    @property
+    def fitting_zoom(self) -> float:
+        return float((self._room / self._photo_size).min())
 
     def fit(self) -> None:
         self._zoom = None
@@ -39,7 +43,7 @@ class Viewport:
         place = self._room / 2 if about is None else np.array(about)
         is_centred = about is None and self._zoom is None
         anchor = np.array((0.5, 0.5) if is_centred else self.fractions(*place))
-        self._zoom = min(zoom, _CLOSEST) if zoom >= 1 or zoom > self._fitting_zoom else None
+        self._zoom = min(zoom, _CLOSEST) if zoom >= 1 or zoom > self.fitting_zoom else None
         self._centre = anchor + (self._room / 2 - place) / self._shown_size
 
     def pan(self, right: float, down: float) -> None:
@@ -48,6 +52,13 @@ class Viewport:
     def fractions(self, x: float, y: float) -> tuple[float, float]:
         across, down = np.clip(((x, y) - self._corner) / self._shown_size, -1, 2).round(5).tolist()
         return across, down
+
+    def places(self, points: Floats) -> Floats:
+        """Of points that are given in the photo's pixels."""
+        return self._corner + points * (self._shown_size / self._photo_size)
+
+    def contains(self, x: float, y: float) -> bool:
+        return bool(0 <= x < self._room[0] and 0 <= y < self._room[1])
 
     def tile(self, margin: float) -> Tile:
         """What is in view and ``margin`` around it, at the screen's resolution or, if that is finer, the photo's."""
@@ -87,10 +98,6 @@ class Viewport:
     @property
     def _photo_size(self) -> np.ndarray:
         return np.array([self.photo.width, self.photo.height])
-
-    @property
-    def _fitting_zoom(self) -> float:
-        return float((self._room / self._photo_size).min())
 
     @property
     def _shown_size(self) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from gi.repository import Gdk, Gtk, Pango
 
 from ...common.controls import Control
-from .picture import Picture, Send
+from .picture import Pictures, Send
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Wiring:
 
     send: Send
     ask: Callable[[Control], None]  # for a button that needs a file or the document
-    pictures: dict[str, Picture] = field(default_factory=dict)
+    pictures: Pictures = field(default_factory=Pictures)
 
 
 class View:
@@ -23,14 +23,20 @@ class View:
 
     widget: Gtk.Widget
 
-    def __init__(self, control: Control, wiring: Wiring, *, in_row: bool) -> None:
-        self.control, self.wiring, self.in_row = control, wiring, in_row
+    def __init__(self, control: Control, wiring: Wiring, *, row: str | None) -> None:
+        """``row`` is the style of the row that it is in."""
+        self.control, self.wiring, self.row = control, wiring, row
         self._is_updating = False
         self.widget = self.build()
         self.widget.show_all()
 
     def build(self) -> Gtk.Widget:
         raise NotImplementedError
+
+    @property
+    def stretches(self) -> bool:
+        """Whether it takes a share of its row's spare width."""
+        return self.row == "tools" or not self.control.get("icon")
 
     def refresh(self) -> None:
         """Show ``self.control``."""
@@ -51,7 +57,7 @@ class View:
             self.wiring.send("control", id=self.control["id"], value=value, **keys)
 
 
-def caption(characters: int = 12) -> Gtk.Label:
+def caption(characters: int = 11) -> Gtk.Label:
     """A label of fixed width, so that the controls beside such labels line up."""
     return Gtk.Label(xalign=0, width_chars=characters, max_width_chars=characters, ellipsize=Pango.EllipsizeMode.END)
 

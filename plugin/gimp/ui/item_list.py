@@ -1,109 +1,157 @@
-"""A list whose items can be picked, hidden, renamed and deleted. Names are only ever plain text."""
+"""A list whose items can be picked, hidden, renamed, reordered and deleted. Names are only ever plain text."""
 
-from gi.repository import Gdk, GdkPixbuf, GLib, Gtk, Pango
+from collections.abc import Callable
 
+from gi.repository import Gdk, GLib, Gtk, Pango
+
+from ...common.controls import Control
 from .control import View
+from .icons import Icon
+from .style import GAP, line_height, styled
 
-_NAME, _SWATCH, _EYE, _CAN_HIDE = range(4)  # the model's columns
-_MOST_HEIGHT = 130  # logical pixels; longer lists scroll
-_SWATCH_SIZE = 11
+_MOST_ROWS = 5  # in view at once, of a list that grows with its items
+_THUMBNAIL_WIDTH = 40  # logical pixels
+_ROW_WITH_THUMBNAIL = 30
 
 
 class ItemList(View):
     def build(self) -> Gtk.Widget:
-        self._items: object = None
-        self._store = Gtk.ListStore(str, GdkPixbuf.Pixbuf, bool, bool)
-        self._tree = Gtk.TreeView(model=self._store, headers_visible=False, enable_search=False)
-        self._name = Gtk.CellRendererText(ellipsize=Pango.EllipsizeMode.END, ypad=3)
-        self._name.connect("edited", lambda _, path, name: self.report(name, action="rename", index=int(path)))
-        self._shown = self._column(Gtk.CellRendererToggle(xpad=4), active=_EYE, visible=_CAN_HIDE)
-        self._column(Gtk.CellRendererPixbuf(xpad=2), pixbuf=_SWATCH)
-        self._names = self._column(self._name, text=_NAME)
-        self._names.set_expand(True)
-        self._delete = self._column(Gtk.CellRendererPixbuf(icon_name="window-close-symbolic", xpad=4))
-        self._tree.connect("button-press-event", self._pressed)
-        self._tree.connect("row-activated", lambda _tree, path, _column: self._rename(path))
-        self._tree.connect("key-press-event", self._typed)
-        self._tree.get_selection().connect("changed", self._picked)
+        self._rows: list[_Row] = []
+        self._dragged: int | None = None
+        self._empty = styled(Gtk.Label(visible=True, wrap=True, justify=Gtk.Justification.CENTER), "dim-label")
+        self._empty.set_properties(max_width_chars=1, margin=GAP)
+        self._list = Gtk.ListBox()
+        self._list.set_placeholder(self._empty)
+        self._list.connect("row-selected", lambda _, row: row and self.report(action="select", index=row.get_index()))
+        self._list.connect("button-press-event", self._pressed)
+        self._list.connect("motion-notify-event", self._moved)
+        self._list.connect("key-press-event", self._typed)
         frame = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, shadow_type=Gtk.ShadowType.IN)
-        frame.add(self._tree)
-        return frame
+        frame.set_overlay_scrolling(False)  # or the bar would cover the crosses
+        frame.add(self._list)
+        return styled(frame, "items")
 
     def refresh(self) -> None:
-        items, selected, selection = self.control["items"], self.control["selected"], self._tree.get_selection()
-        if self.control["renames"] and not self.control["tip"]:
-            self._tree.set_tooltip_text("Double-click a name to change it (F2)")
-        self._delete.set_visible(self.control["deletes"])
-        if items != self._items:
-            self._items = items
-            self._fill()
+        items, selected = self.control["items"], self.control["selected"]
+        while len(self._rows) > len(items):
+            self._rows.pop().destroy()
+        while len(self._rows) < len(items):
+            self._rows.append(_Row(self))
+            self._list.add(self._rows[-1])
+        # A list of fixed height has rows for thumbnails from the start, so that the first one moves nothing.
+        height = _ROW_WITH_THUMBNAIL if self.control["moves"] else line_height(self.widget) - GAP // 2
+        for row, item in zip(self._rows, items, strict=True):
+            row.show_item(item, height)
+        rows = self.control["rows"] or min(len(items), _MOST_ROWS)
+        self.widget.set_size_request(-1, rows * height + 2)
+        self.widget.set_visible(rows > 0)
+        self._empty.set_text(self.control["empty"])
         if selected is None:
-            selection.unselect_all()
-        elif not selection.path_is_selected(Gtk.TreePath(selected)):
-            self._tree.set_cursor(Gtk.TreePath(selected))
-            GLib.idle_add(self._show_selected)  # a new list has no height yet
+            self._list.unselect_all()
+        elif not self._rows[selected].is_selected():
+            self._list.select_row(self._rows[selected])
+            # A new row has no place until the list has been laid out.
+            GLib.idle_add(self.widget.get_vadjustment().clamp_page, selected * height, (selected + 1) * height)
 
-    def _show_selected(self) -> None:
-        for path in self._tree.get_selection().get_selected_rows()[1]:
-            self._tree.scroll_to_cell(path, None, True, 0.5, 0)
-
-    def _fill(self) -> None:
-        """Rows are changed in place, which keeps the list's scrolling."""
-        items = self.control["items"]
-        while len(self._store) > len(items):
-            del self._store[-1]
-        while len(self._store) < len(items):
-            self._store.append()
-        for index, item in enumerate(items):
-            colour, shown = item["colour"], item["shown"]
-            self._store[index] = [item["name"], colour and _swatch(colour), bool(shown), shown is not None]
-        row = self._name.get_preferred_height(self._tree)[1] + self._tree.style_get_property("vertical-separator")
-        height = min(len(items) * row + 2, _MOST_HEIGHT)
-        self.widget.set_size_request(-1, height)
-        scrolls = Gtk.PolicyType.AUTOMATIC if height == _MOST_HEIGHT else Gtk.PolicyType.NEVER
-        self.widget.set_policy(Gtk.PolicyType.NEVER, scrolls)
-        self.widget.set_visible(bool(items))
-
-    def _column(self, cell: Gtk.CellRenderer, **attributes: int) -> Gtk.TreeViewColumn:
-        column = Gtk.TreeViewColumn("", cell, **attributes)
-        self._tree.append_column(column)
-        return column
-
-    def _picked(self, selection: Gtk.TreeSelection) -> None:
-        for path in selection.get_selected_rows()[1]:
-            self.report(action="select", index=path[0])
-
-    def _pressed(self, _tree: Gtk.TreeView, event: Gdk.EventButton) -> bool:
-        """Hiding or deleting an item does not pick it."""
-        path, column, *_ = self._tree.get_path_at_pos(int(event.x), int(event.y)) or ([], None)
-        if column not in (self._shown, self._delete):
-            return False
-        if event.type == Gdk.EventType.BUTTON_PRESS and event.button == Gdk.BUTTON_PRIMARY:
-            if column == self._delete:
-                self.report(action="delete", index=path[0])
-            elif self._store[path][_CAN_HIDE]:
-                self.report(not self._store[path][_EYE], action="show", index=path[0])
+    def _pressed(self, _list: Gtk.ListBox, event: Gdk.EventButton) -> bool:
+        row = self._list.get_row_at_y(int(event.y)) if event.window == self._list.get_window() else None
+        self._dragged = None
+        if row is not None and event.button == Gdk.BUTTON_PRIMARY:
+            if event.type == Gdk.EventType.BUTTON_PRESS:
+                self._dragged = row.get_index()
+                row.grab_focus()
+                self._list.unselect_all()  # so that a click on the selected row is reported too
+                self._list.select_row(row)
+            elif self.control["renames"]:
+                row.rename()
         return True
 
-    def _typed(self, _tree: Gtk.TreeView, event: Gdk.EventKey) -> bool:
-        selected = self.control["selected"]
-        if selected is None or event.keyval not in (Gdk.KEY_Delete, Gdk.KEY_F2):
-            return False
-        if event.keyval == Gdk.KEY_Delete:
-            self.report(action="delete", index=selected)
+    def _moved(self, _list: Gtk.ListBox, event: Gdk.EventMotion) -> bool:
+        """A row that is dragged changes places as it goes."""
+        is_dragging = self._dragged is not None and event.state & Gdk.ModifierType.BUTTON1_MASK
+        row = self._list.get_row_at_y(int(event.y)) if is_dragging and self.control["moves"] else None
+        if row is not None and event.window == self._list.get_window() and row.get_index() != self._dragged:
+            self.report(row.get_index(), action="move", index=self._dragged)
+            self._dragged = row.get_index()
+        return False
+
+    def _typed(self, _list: Gtk.ListBox, event: Gdk.EventKey) -> bool:
+        row = self._list.get_selected_row()
+        if row is not None and event.keyval == Gdk.KEY_Delete:
+            self.report(action="delete", index=row.get_index())
+        elif row is not None and event.keyval == Gdk.KEY_F2 and self.control["renames"]:
+            row.rename()
         else:
-            self._rename(Gtk.TreePath(selected))
+            return False
         return True
 
-    def _rename(self, path: Gtk.TreePath) -> None:
-        """Were names always editable, one click on the picked item would turn the next shortcut into its name."""
-        self._name.props.editable = self.control["renames"]
-        self._tree.set_cursor(path, self._names, True)
-        self._name.props.editable = False
+
+class _Row(Gtk.ListBoxRow):
+    def __init__(self, owner: ItemList) -> None:
+        super().__init__(visible=True)
+        self._owner, self._item = owner, Control()
+        self._thumbnail = Gtk.Image(width_request=_THUMBNAIL_WIDTH)
+        self._icon, self._eye, self._swatch = Icon(), Icon(), Gtk.Label()
+        self._name = Gtk.Label(xalign=0, ellipsize=Pango.EllipsizeMode.END, hexpand=True, visible=True)
+        self._entry = styled(Gtk.Entry(width_chars=4, hexpand=True, valign=Gtk.Align.CENTER), "value")
+        self._entry.connect("activate", lambda _: self.grab_focus())
+        self._entry.connect("focus-out-event", self._renamed)
+        self._entry.connect("key-press-event", self._typed)
+        self._show = _button(self._eye, "Show or hide", lambda: self._report("show", not self._item["shown"]))
+        self._delete = _button(Icon("close"), "Delete", lambda: self._report("delete"))
+        buttons = Gtk.Box(visible=True)
+        for button in (self._show, self._delete):
+            buttons.add(button)
+        line = Gtk.Box(spacing=GAP, margin_start=2, visible=True)
+        for part in (self._thumbnail, self._icon, self._swatch, self._name, self._entry, buttons):
+            line.add(part)
+        self.add(line)
+
+    def show_item(self, item: Control, height: int) -> None:
+        self._item, control = item, self._owner.control
+        self.set_size_request(-1, height)
+        self._name.set_text(item["name"])
+        self._icon.show_icon(item["icon"])
+        self._eye.show_icon("shown" if item["shown"] else "hidden")
+        if item["thumbnail"]:
+            self._owner.wiring.pictures.attach(item["thumbnail"], self._thumbnail)
+        if item["colour"]:
+            self._swatch.set_markup(f'<span foreground="{item["colour"]}">\N{BLACK SQUARE}</span>')
+        for part, is_there in (
+            (self._thumbnail, item["thumbnail"]),
+            (self._icon, item["icon"]),
+            (self._swatch, item["colour"]),
+            (self._show, item["shown"] is not None),
+            (self._delete, control["deletes"]),
+        ):
+            part.set_visible(bool(is_there))
+
+    def rename(self) -> None:
+        self._entry.set_text(self._item["name"])
+        self._name.hide()
+        self._entry.show()
+        self._entry.grab_focus()
+
+    def _typed(self, _entry: Gtk.Entry, event: Gdk.EventKey) -> bool:
+        if event.keyval == Gdk.KEY_Escape:
+            self._entry.set_text(self._item["name"])
+            self.grab_focus()
+        return bool(event.keyval == Gdk.KEY_Escape)
+
+    def _renamed(self, _entry: Gtk.Entry, _event: Gdk.EventFocus) -> bool:
+        if self._entry.get_text() != self._item["name"]:
+            self._report("rename", self._entry.get_text())
+        GLib.idle_add(self._entry.hide)
+        GLib.idle_add(self._name.show)
+        return False
+
+    def _report(self, action: str, value: object = None) -> None:
+        self._owner.report(value, action=action, index=self.get_index())
 
 
-def _swatch(colour: str) -> GdkPixbuf.Pixbuf:
-    """Of a colour written as #rrggbb."""
-    swatch = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, False, 8, _SWATCH_SIZE, _SWATCH_SIZE)
-    swatch.fill(int(f"{colour[1:]}ff", 16))
-    return swatch
+def _button(icon: Icon, tip: str, press: Callable[[], object]) -> Gtk.Button:
+    button = Gtk.Button(child=icon, tooltip_text=tip, focus_on_click=False, can_focus=False, valign=Gtk.Align.CENTER)
+    button.get_accessible().set_name(tip)
+    button.connect("clicked", lambda _: press())
+    icon.show()
+    return styled(button, "bare")

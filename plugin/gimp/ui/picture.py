@@ -1,45 +1,68 @@
 """The engine's pictures on screen, and the pointer on them."""
 
+import sys
 from collections.abc import Callable
 
 from gi.repository import Gdk, GdkPixbuf, GLib, Gtk
 
-from ...common.protocol import Message
+from ...common.protocol import Header, Message
 from .style import styled
 
 Send = Callable[..., None]  # as Client.send
 
 _BUTTONS = {Gdk.BUTTON_PRIMARY: "left", Gdk.BUTTON_MIDDLE: "middle", Gdk.BUTTON_SECONDARY: "right"}
 _NOTCHES = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}
+_LABEL_GAP = 14  # logical pixels from the place that a label names
 _LARGEST_OUTLINE = 4000  # logical pixels across; a larger one would not cross the screen
 
 
 def modifiers(state: Gdk.ModifierType) -> list[str]:
     """On a Mac, Command counts as Ctrl."""
     kinds = Gdk.ModifierType
-    masks = {"ctrl": kinds.CONTROL_MASK | kinds.META_MASK, "alt": kinds.MOD1_MASK, "shift": kinds.SHIFT_MASK}
+    command = kinds.META_MASK | (kinds.MOD2_MASK if sys.platform == "darwin" else 0)  # elsewhere that is Num Lock
+    masks = {"ctrl": kinds.CONTROL_MASK | command, "alt": kinds.MOD1_MASK, "shift": kinds.SHIFT_MASK}
     return [name for name, mask in masks.items() if state & mask]
 
 
+def show_pixbuf(image: Gtk.Image, pixbuf: GdkPixbuf.Pixbuf) -> None:
+    """Pixel for pixel. A plain pixbuf would be magnified on a HiDPI screen, and an icon is not."""
+    image.set_from_gicon(pixbuf, Gtk.IconSize.DIALOG)
+
+
+class Pictures:
+    """The engine's last pictures, and the widgets that show them. Either may come first."""
+
+    def __init__(self) -> None:
+        self._pixbufs: dict[str, GdkPixbuf.Pixbuf] = {}
+        self._images: dict[str, Gtk.Image] = {}
+
+    def take(self, reply: Message) -> None:
+        id, width, height = (reply.header[key] for key in ("id", "width", "height"))
+        pixels, rgb = GLib.Bytes.new(reply.payload), GdkPixbuf.Colorspace.RGB
+        self._pixbufs[id] = GdkPixbuf.Pixbuf.new_from_bytes(pixels, rgb, False, 8, width, height, 3 * width)
+        self._show(id)
+
+    def attach(self, id: str, image: Gtk.Image) -> None:
+        if self._images.get(id) is not image:
+            self._images[id] = image
+            self._show(id)
+
+    def _show(self, id: str) -> None:
+        if id in self._images and id in self._pixbufs:
+            show_pixbuf(self._images[id], self._pixbufs[id])
+
+
 class Picture(Gtk.Layout):
-    """Shows a picture pixel for pixel, also on a HiDPI screen, and forwards presses and drags."""
+    """Holds a picture, and forwards presses and drags."""
 
     def __init__(self, target: str, send: Send) -> None:
         super().__init__()
         self._target, self._send = target, send
         self._held: int | None = None
-        self._image = Gtk.Image(visible=True)
-        self.put(self._image, 0, 0)
+        self.image = Gtk.Image(visible=True)
+        self.put(self.image, 0, 0)
         masks = Gdk.EventMask
         self.add_events(masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK | masks.POINTER_MOTION_MASK)
-
-    def show_picture(self, reply: Message) -> None:
-        """A plain pixbuf would be magnified on a HiDPI screen. An icon is not."""
-        width, height, scale = reply.header["width"], reply.header["height"], self.get_scale_factor()
-        pixels = GLib.Bytes.new(reply.payload)
-        pixbuf = GdkPixbuf.Pixbuf.new_from_bytes(pixels, GdkPixbuf.Colorspace.RGB, False, 8, width, height, 3 * width)
-        self._image.set_from_gicon(pixbuf, Gtk.IconSize.DIALOG)
-        self._image.set_pixel_size(max(width, height) // scale)
 
     def do_button_press_event(self, event: Gdk.EventButton) -> bool:
         if event.type == Gdk.EventType.BUTTON_PRESS and event.button in _BUTTONS and self._held is None:
@@ -82,11 +105,15 @@ class Preview(Picture):
         super().__init__("preview", send)
         styled(self, "preview").set_can_focus(True)
         self.is_space_down = False
-        self._radius = 0.0
+        self._radius, self._cursor = 0.0, "crosshair"
         self._pointer: tuple[float, float] | None = None
         self._outline = styled(Gtk.Box(no_show_all=True), "brush")
         self._outline.pack_start(Gtk.Box(visible=True), True, True, 0)
         self.put(self._outline, 0, 0)
+        self._label = styled(Gtk.Label(no_show_all=True), "plate")
+        self.put(self._label, 0, 0)
+        self._keymap = Gdk.Keymap.get_for_display(self.get_display())
+        self._keymap.connect("state-changed", lambda _: self.has_pointer and self._hover())
         masks = Gdk.EventMask
         self.add_events(
             masks.SCROLL_MASK | masks.SMOOTH_SCROLL_MASK | masks.ENTER_NOTIFY_MASK | masks.LEAVE_NOTIFY_MASK
@@ -96,36 +123,37 @@ class Preview(Picture):
     def has_pointer(self) -> bool:
         return self._pointer is not None
 
-    def set_brush(self, radius: float) -> None:
-        """In device pixels; 0 for no outline."""
-        self._radius = radius / self.get_scale_factor()
+    def describe(self, controls: Header) -> None:
+        """The cursor, the brush's outline and the label of a ``controls`` reply."""
+        self._radius = controls["brush"] / self.get_scale_factor()
         self._draw_outline()
+        self._show_label(controls["label"])
+        if controls["cursor"] != self._cursor:
+            self._cursor = controls["cursor"]
+            self._show_cursor()
 
     def hold_space(self, down: bool) -> None:
         if down != self.is_space_down:
             self.is_space_down = down
-            self._point_with("grab" if down else "crosshair")
+            self._show_cursor()
             self._draw_outline()
 
     def do_map(self) -> None:
         Gtk.Layout.do_map(self)
         self.get_bin_window().set_event_compression(False)  # or a stroke cuts corners while the machine is busy
-        self._point_with("crosshair")
+        self._show_cursor()
 
     def do_motion_notify_event(self, event: Gdk.EventMotion) -> bool:
-        self._pointer = event.x, event.y
-        self._draw_outline()
+        self._move_to((event.x, event.y))
         return Picture.do_motion_notify_event(self, event)
 
     def do_enter_notify_event(self, event: Gdk.EventCrossing) -> bool:
-        self._pointer = event.x, event.y
-        self._draw_outline()
+        self._move_to((event.x, event.y))
         return False
 
     def do_leave_notify_event(self, event: Gdk.EventCrossing) -> bool:
         if event.mode == Gdk.CrossingMode.NORMAL or not self._contains(event):
-            self._pointer = None
-            self._draw_outline()
+            self._move_to(None)
         return False
 
     def do_scroll_event(self, event: Gdk.EventScroll) -> bool:
@@ -141,8 +169,30 @@ class Preview(Picture):
     def _modifiers(self, event: Gdk.Event) -> list[str]:
         return modifiers(event.state) + ["space"] * self.is_space_down
 
-    def _point_with(self, cursor: str) -> None:
-        self.get_bin_window().set_cursor(Gdk.Cursor.new_from_name(self.get_display(), cursor))
+    def _move_to(self, pointer: tuple[float, float] | None) -> None:
+        self._pointer = pointer
+        self._draw_outline()
+        self._hover()
+
+    def _hover(self) -> None:
+        if self._held is None:
+            at = self._pointer and [along * self.get_scale_factor() for along in self._pointer]
+            self._send("hover", at=at, modifiers=modifiers(Gdk.ModifierType(self._keymap.get_modifier_state())))
+
+    def _show_cursor(self) -> None:
+        if window := self.get_bin_window():
+            name = "grab" if self.is_space_down else self._cursor
+            window.set_cursor(Gdk.Cursor.new_from_name(self.get_display(), name))
+
+    def _show_label(self, label: Header | None) -> None:
+        self._label.set_visible(label is not None)
+        if label is not None:
+            self._label.set_text(label["text"])
+            size, (x, y) = self._label.get_preferred_size()[1], (label[key] // self.get_scale_factor() for key in "xy")
+            fits = x + _LABEL_GAP + size.width <= self.get_allocated_width()
+            self.move(
+                self._label, x + _LABEL_GAP if fits else x - _LABEL_GAP - size.width, max(y - size.height // 2, 0)
+            )
 
     def _draw_outline(self) -> None:
         across = 2 * round(self._radius) + 2

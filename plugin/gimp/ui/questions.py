@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gi.repository import Gtk
 
-from ...common.controls import Control, suggested_name
+from ...common.controls import Control, file_filters, suggested_name
 
 _ACTIONS = {
     "open-file": Gtk.FileChooserAction.OPEN,
@@ -37,10 +37,30 @@ class Chooser:
             chooser.set_current_folder(self._folder)
         if button["file"]:
             chooser.set_current_name(suggested_name(button, self._photo))
+        _offer_formats(chooser, button)
         path = chooser.get_filename() if chooser.run() == Gtk.ResponseType.ACCEPT else None
         chooser.destroy()
         self._folder = str(Path(path).parent) if path else self._folder
         return path
+
+
+def _offer_formats(chooser: Gtk.FileChooserNative, button: Control) -> None:
+    """The ending decides the format, so choosing a format changes the name's ending."""
+    endings = {}
+    for name, patterns in file_filters(button):
+        shown = Gtk.FileFilter()
+        shown.set_name(f"{name} ({', '.join(patterns)})")
+        for pattern in patterns:
+            shown.add_pattern(pattern)
+        chooser.add_filter(shown)
+        endings[shown.get_name()] = patterns[0].removeprefix("*")
+
+    def follow(*_: object) -> None:
+        if (chosen := chooser.get_filter()) and (stem := Path(chooser.get_current_name() or "").stem):
+            chooser.set_current_name(stem + endings[chosen.get_name()])
+
+    if button["file"]:
+        chooser.connect("notify::filter", follow)
 
 
 def _ask(parent: Gtk.Window, question: str, detail: str, **answers: str) -> str | None:

@@ -123,9 +123,10 @@ class _Session:
     # What the user does
 
     def _send(self, kind: str, **keys: Any) -> None:
-        if kind == "resize" or self._controller.is_editing:
+        if kind in ("resize", "monitor") or self._controller.is_editing:
             self._controller.send(kind, **keys)
-            self._activity.await_engine()
+            if kind != "hover":
+                self._activity.await_engine()
 
     def _ask(self, button: Control) -> None:
         if self._controller.is_busy or not self._controller.is_editing:

@@ -1,4 +1,4 @@
-"""A slider on one line: its name, a track, a value that can be typed, and a reset."""
+"""A slider on one line: its name, a track, and a value that can be typed. A double click resets it."""
 
 import re
 
@@ -6,7 +6,7 @@ from gi.repository import Gdk, Gtk
 
 from ...common.controls import SLIDER_POSITIONS, decimals, position_of, value_at
 from .control import View, caption, leave_wheel_to_panel
-from .style import styled
+from .style import colour_track, styled
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 _STEPS = {Gtk.ScrollType.STEP_BACKWARD: -1, Gtk.ScrollType.STEP_LEFT: -1, Gtk.ScrollType.STEP_DOWN: -1}
@@ -16,32 +16,45 @@ _STEPS |= {Gtk.ScrollType.STEP_FORWARD: 1, Gtk.ScrollType.STEP_RIGHT: 1, Gtk.Scr
 class Slider(View):
     def build(self) -> Gtk.Widget:
         self._value = self.control["value"]
-        self._label = caption()
+        self._track: list[str] = []
+        self._is_reset = False  # by the press that is still down
+        self._label = Gtk.Label(xalign=0, margin_start=2) if self.row else caption()
+        self._provider = Gtk.CssProvider()
         track = Gtk.Adjustment(upper=SLIDER_POSITIONS, page_increment=SLIDER_POSITIONS / 10)
         self._scale = Gtk.Scale(adjustment=track, draw_value=False, has_origin=False, hexpand=True)
         self._scale.connect("change-value", self._moved)
         leave_wheel_to_panel(self._scale)
-        self._entry = styled(Gtk.Entry(width_chars=10, max_width_chars=10, xalign=1), "value")
+        width = max(5 if self.row else 8, *(len(self._text(self.control[end])) for end in ("low", "high")))
+        self._entry = styled(Gtk.Entry(width_chars=width, max_width_chars=width, xalign=1), "value")
         self._entry.connect("activate", self._entered)
         self._entry.connect("focus-out-event", self._left)
-        self._reset = styled(Gtk.Button.new_from_icon_name("edit-undo-symbolic", Gtk.IconSize.MENU), "reset")
-        self._reset.set_focus_on_click(False)
-        self._reset.connect("clicked", lambda _: self._choose(self.control["default"]))
+        name = Gtk.EventBox(child=self._label, visible_window=False)
+        for part in (name, self._scale):
+            part.connect("button-press-event", self._pressed)
+        self._scale.connect("key-press-event", lambda *_: setattr(self, "_is_reset", False))
         line = Gtk.Box()
-        for part in (self._label, self._scale, self._entry, self._reset):
+        for part in (name, self._scale, self._entry):
             line.add(part)
         return line
 
     def refresh(self) -> None:
         self._label.set_text(self.control["label"])
-        self._reset.set_tooltip_text(f"Reset to {self._text(self.control['default'])}")
+        if self.control["track"] != self._track:
+            self._track = self.control["track"]
+            colour_track(self._scale, self._provider, self._track)
         if self.control["value"] != self._value or not self._entry.is_focus():  # the user may be typing
             self._show(self.control["value"])
+
+    def _pressed(self, _widget: Gtk.Widget, event: Gdk.EventButton) -> bool:
+        self._is_reset = event.type == Gdk.EventType.DOUBLE_BUTTON_PRESS
+        if self._is_reset:
+            self._choose(self.control["default"])
+        return self._is_reset
 
     def _moved(self, _scale: Gtk.Scale, how: Gtk.ScrollType, position: float) -> bool:
         if how in _STEPS:  # an arrow key
             self._choose(self._value + _STEPS[how] * self.control["step"])
-        else:
+        elif not self._is_reset:
             self._choose(value_at(self.control, min(max(position, 0), SLIDER_POSITIONS)))
         return True
 
@@ -70,7 +83,6 @@ class Slider(View):
         self._value, is_changed = value, value != self.control["default"]
         self._scale.set_value(position_of(self.control, value))
         self._entry.set_text(self._text(value))
-        self._reset.set_sensitive(is_changed)
         style = self.widget.get_style_context()
         (style.add_class if is_changed else style.remove_class)("changed")
 

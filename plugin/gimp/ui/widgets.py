@@ -3,21 +3,23 @@
 from gi.repository import Gtk, Pango
 
 from ...common.controls import Control
+from .buttons import Button, Menu, Toggle
 from .control import View, Wiring, caption, leave_wheel_to_panel
 from .item_list import ItemList
 from .picture import Picture
 from .slider import Slider
-from .style import GAP, styled
+from .style import GAP, line_height, styled
 
 
 class Controls(Gtk.Box):
     """Shows a list of controls, and changes only the widgets that differ from the last list's."""
 
-    def __init__(self, wiring: Wiring, *, is_row: bool = False, stretch: bool = True, spacing: int = GAP // 2) -> None:
-        super().__init__(
-            orientation=Gtk.Orientation.HORIZONTAL if is_row else Gtk.Orientation.VERTICAL, spacing=spacing
-        )
-        self._wiring, self._is_row, self._stretch = wiring, is_row, stretch and is_row
+    def __init__(
+        self, wiring: Wiring, *, row: str | None = None, stretch: bool = True, spacing: int = GAP // 2
+    ) -> None:
+        """``row`` is a row's style; without it they make a column."""
+        super().__init__(orientation=Gtk.Orientation.HORIZONTAL if row else Gtk.Orientation.VERTICAL, spacing=spacing)
+        self._wiring, self._row, self._stretch = wiring, row, stretch and row is not None
         self._views: dict[tuple[str, str], View] = {}
 
     def update(self, controls: list[Control]) -> None:
@@ -26,10 +28,10 @@ class Controls(Gtk.Box):
         if widgets != (present := self.get_children()):
             for gone in set(present) - set(widgets):
                 self.remove(gone)
-            for position, widget in enumerate(widgets):
-                if widget not in present:
-                    self.pack_start(widget, self._stretch, True, 0)
-                self.reorder_child(widget, position)
+            for position, view in enumerate(views):
+                if view.widget not in present:
+                    self.pack_start(view.widget, self._stretch and view.stretches, True, 0)
+                self.reorder_child(view.widget, position)
         for view, control in zip(views, controls, strict=True):
             view.update(control)
 
@@ -37,14 +39,14 @@ class Controls(Gtk.Box):
         kind = control["kind"], control["id"]
         if kind not in self._views:
             view = Tabs if control.get("style") == "tabs" else _VIEWS[control["kind"]]
-            self._views[kind] = view(control, self._wiring, in_row=self._is_row)
+            self._views[kind] = view(control, self._wiring, row=self._row)
         return self._views[kind]
 
 
-class Menu(View):
+class Choice(View):
     def build(self) -> Gtk.Widget:
         self._options: object = None
-        self._label = Gtk.Label() if self.in_row else caption()
+        self._label = Gtk.Label() if self.row else caption()
         self._label.set_no_show_all(True)
         self._menu = Gtk.ComboBoxText(hexpand=True, focus_on_click=False, popup_fixed_width=False)
         self._menu.get_cells()[0].props.ellipsize = Pango.EllipsizeMode.END
@@ -95,34 +97,14 @@ class Tabs(View):
             self.report(value)
 
 
-class Toggle(View):
-    def build(self) -> Gtk.Widget:
-        button = (Gtk.ToggleButton if self.in_row else Gtk.CheckButton)(focus_on_click=False)
-        button.connect("toggled", lambda button: self.report(button.get_active()))
-        return button
-
-    def refresh(self) -> None:
-        _relabel(self.widget, self.control["label"])
-        self.widget.set_active(self.control["value"])
-
-
-class Button(View):
-    def build(self) -> Gtk.Widget:
-        button = Gtk.Button(focus_on_click=False)
-        button.connect("clicked", lambda _: self.wiring.ask(self.control) if self.control["asks"] else self.report())
-        return button
-
-    def refresh(self) -> None:
-        _relabel(self.widget, self.control["label"])
-
-
 class Chart(View):
     def build(self) -> Gtk.Widget:
         return Picture(self.control["id"], self.wiring.send)
 
     def refresh(self) -> None:
-        self.wiring.pictures[self.control["id"]] = self.widget
-        self.widget.set_size_request(-1, self.control["height"] // self.wiring.pictures["preview"].get_scale_factor())
+        self.wiring.pictures.attach(self.control["id"], self.widget.image)
+        self.widget.set_size_request(-1, self.control["height"] // self.widget.get_scale_factor())
+        self.widget.set_opacity(1 if self.control["enabled"] else 0.35)
 
 
 class Text(View):
@@ -134,44 +116,74 @@ class Text(View):
         self.widget.set_text(self.control["label"])
 
 
+class Separator(View):
+    stretches = False
+
+    def build(self) -> Gtk.Widget:
+        return Gtk.Separator(margin=GAP // 2)
+
+
 class Row(View):
     def build(self) -> Gtk.Widget:
-        return Controls(self.wiring, is_row=True)
+        style = self.control.get("style", "plain")
+        return Controls(self.wiring, row=style, spacing=0 if style == "tools" else GAP // 2)
 
     def refresh(self) -> None:
         self.widget.update(self.control["children"])
 
 
+class Group(View):
+    def build(self) -> Gtk.Widget:
+        return Controls(self.wiring)
+
+    def refresh(self) -> None:
+        spacing = self.widget.get_spacing()
+        self.widget.set_size_request(-1, self.control["lines"] * (line_height(self.widget) + spacing) - spacing)
+        self.widget.update(self.control["children"])
+
+
+class Banner(View):
+    def build(self) -> Gtk.Widget:
+        self._text = Gtk.Label(xalign=0, wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=1)
+        self._buttons = Controls(self.wiring, row="plain")
+        self._buttons.set_valign(Gtk.Align.CENTER)
+        banner = styled(Gtk.Box(spacing=GAP), "banner")
+        banner.pack_start(self._text, True, True, 0)
+        banner.pack_start(self._buttons, False, False, 0)
+        return banner
+
+    def refresh(self) -> None:
+        self._text.set_text(self.control["label"])
+        self._buttons.update(self.control["children"])
+
+
 class Section(View):
     def build(self) -> Gtk.Widget:
-        self._children = Controls(self.wiring)
-        self._children.set_margin_top(GAP // 2)
+        self._children = Controls(self.wiring, spacing=2)
+        self._children.set_margin_top(2)
         self._was_open = False
-        section = Gtk.Expander(margin_top=GAP // 2)
+        section = Gtk.Expander(label=self.control["label"], margin_top=2)
         section.add(self._children)
         return section
 
     def refresh(self) -> None:
-        _relabel(self.widget, self.control["label"])
         if self.control["open"] and not self._was_open:
             self.widget.set_expanded(True)
         self._was_open = self.control["open"]
         self._children.update(self.control["children"])
 
 
-def _relabel(widget: Gtk.Button | Gtk.Expander, label: str) -> None:
-    """Setting a label replaces its widget, even if the text is the same."""
-    if widget.get_label() != label:
-        widget.set_label(label)
-
-
 _VIEWS: dict[str, type[View]] = {
+    "banner": Banner,
     "button": Button,
-    "choice": Menu,
+    "choice": Choice,
+    "group": Group,
     "list": ItemList,
+    "menu": Menu,
     "picture": Chart,
     "row": Row,
     "section": Section,
+    "separator": Separator,
     "slider": Slider,
     "text": Text,
     "toggle": Toggle,

@@ -1,8 +1,10 @@
 """The dialog's layout and its keyboard. It knows neither the image nor the engine."""
 
+import base64
 from collections.abc import Callable
+from contextlib import suppress
 
-from gi.repository import Gdk, GimpUi, Gtk, Pango
+from gi.repository import Gdk, Gimp, GimpUi, GLib, Gtk, Pango
 
 from ...common.controls import PARTS
 from ...common.protocol import Header, Message
@@ -25,14 +27,16 @@ class Window(Gtk.Window):
         self._hint = ""
         self._remedy: Callable[[], object] = lambda: None
         self._sent_size: object = None
+        self._monitor: Gdk.Monitor | None = None
 
-        self.preview = wiring.pictures["preview"] = Preview(wiring.send)
+        self.preview = Preview(wiring.send)
+        wiring.pictures.attach("preview", self.preview.image)
         self.preview.set_size_request(320, 240)
         self.preview.connect("size-allocate", self._resized)
         self.preview.connect("notify::scale-factor", self._resized)
-        self._toolbar = Controls(wiring, is_row=True, stretch=False, spacing=3 * GAP)
-        self._header, self._panel, self._footer = (Controls(wiring, spacing=4) for _ in range(3))
-        self._parts = dict(zip(PARTS, (self._toolbar, self._header, self._panel, self._footer), strict=True))
+        rows = {"toolbar": Controls(wiring, row="plain", stretch=False, spacing=3 * GAP)}
+        self._parts = {name: rows.get(name) or Controls(wiring, spacing=4) for name in PARTS}
+        self._toolbar, self._banners, self._header, self._panel, self._footer, self._menu = self._parts.values()
         self.cancel = styled(Gtk.Button(label="_Cancel", use_underline=True), "action")
         self.apply = styled(Gtk.Button(label="_Apply", use_underline=True), "action", "primary")
         self.apply.set_tooltip_text("Add the result to the image, as one undo step (Ctrl+Enter)")
@@ -48,7 +52,7 @@ class Window(Gtk.Window):
     def describe(self, controls: Header, *, values: bool) -> None:
         """Show a ``controls`` reply. Without ``values`` the widgets stay as the user has them."""
         self._shortcuts, self._hint = controls["shortcuts"], controls["status"]
-        self.preview.set_brush(controls["brush"])
+        self.preview.describe(controls)
         if not self._progress.get_visible():
             self._status.set_text(self._hint)
         if values:
@@ -56,8 +60,7 @@ class Window(Gtk.Window):
                 part.update(controls[name])
 
     def show_picture(self, reply: Message) -> None:
-        if picture := self._wiring.pictures.get(reply.header["id"]):
-            picture.show_picture(reply)
+        self._wiring.pictures.take(reply)
 
     def show_progress(self, text: str, fraction: float | None = None) -> None:
         """Without a fraction, each call moves the bar to and fro."""
@@ -85,6 +88,12 @@ class Window(Gtk.Window):
 
     def hide_notice(self) -> None:
         self._notice.hide()
+
+    def do_configure_event(self, event: Gdk.EventConfigure) -> bool:
+        if (monitor := self.get_display().get_monitor_at_window(self.get_window())) != self._monitor:
+            self._monitor = monitor
+            self._wiring.send("monitor", profile=_monitor_profile(self))
+        return Gtk.Window.do_configure_event(self, event)
 
     def do_delete_event(self, _event: Gdk.Event) -> bool:
         _press(self.cancel)
@@ -136,18 +145,21 @@ class Window(Gtk.Window):
         self._toolbar.set_size_request(-1, 26)  # as it will be when the engine has filled it
         half = Gtk.Box(orientation=Gtk.Orientation.VERTICAL)
         half.pack_start(self._toolbar, False, False, 0)
+        half.pack_start(self._banners, False, False, 0)
         half.pack_start(stage, True, True, 0)
         half.pack_start(status_line, False, False, 0)
         return half
 
     def _right_half(self) -> Gtk.Widget:
-        for part, top, bottom in ((self._header, GAP, 4), (self._panel, 0, _MARGIN), (self._footer, _MARGIN, 0)):
+        for part, top, bottom in ((self._header, GAP, 4), (self._panel, 0, _MARGIN), (self._footer, GAP, 0)):
             part.set_properties(margin_start=_MARGIN, margin_end=_MARGIN, margin_top=top, margin_bottom=bottom)
         scrolled = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, child=self._panel)
         scrolled.set_size_request(PANEL_WIDTH + 2 * _MARGIN, -1)
-        actions = Gtk.Box(spacing=GAP, margin=_MARGIN, homogeneous=True, halign=Gtk.Align.END)
-        actions.add(self.cancel)
-        actions.add(self.apply)
+        actions = Gtk.Box(spacing=GAP, margin=_MARGIN, margin_top=GAP)
+        self._menu.set_valign(Gtk.Align.CENTER)
+        actions.add(self._menu)
+        actions.pack_end(self.apply, False, False, 0)
+        actions.pack_end(self.cancel, False, False, 0)
         half = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, hexpand=False)
         half.pack_start(self._header, False, False, 0)
         half.pack_start(scrolled, True, True, 0)
@@ -170,6 +182,17 @@ class Window(Gtk.Window):
         if size != self._sent_size:
             self._sent_size = size
             self._wiring.send("resize", **size)
+
+
+def _monitor_profile(window: Gtk.Window) -> str | None:
+    """In base64: the one that GIMP shows its own canvas with."""
+    settings = Gimp.get_color_configuration()
+    if settings.get_mode() == Gimp.ColorManagementMode.OFF:
+        return None
+    profile = GimpUi.widget_get_color_profile(window) if settings.get_display_profile_from_gdk() else None
+    with suppress(GLib.Error):  # the file has gone, and GIMP does without it too
+        profile = profile or settings.get_display_color_profile()
+    return profile and base64.b64encode(profile.get_icc_profile()).decode()
 
 
 def _press(button: Gtk.Button) -> None:

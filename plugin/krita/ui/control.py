@@ -3,12 +3,16 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from ...common.controls import Control
+from ...common.icons import svg
 from ..qt import Qt, QtGui, QtWidgets
 
 Policy = QtWidgets.QSizePolicy.Policy
+
+_ICON_SIZES = 16, 20, 32, 40, 60  # device pixels
 
 
 @dataclass
@@ -17,7 +21,6 @@ class Context:
 
     send: Callable[..., None]  # a request's type and its keys
     ask: Callable[[Control], None]  # a button that needs the adapter was pressed
-    icons: dict[str, QtGui.QIcon] = field(default_factory=dict)  # in place of the labels of these ids
     pictures: dict[str, QtGui.QImage] = field(default_factory=dict)
     open_sections: set[str] = field(default_factory=set)
     wanted_open: dict[str, bool] = field(default_factory=dict)  # each section's last ``open``
@@ -26,9 +29,10 @@ class Context:
 class ControlWidget(QtWidgets.QWidget):
     """A subclass fills ``box`` in ``build``, and brings its parts up to date in ``refresh``."""
 
-    def __init__(self, control: Control, context: Context, *, in_row: bool = False) -> None:
+    def __init__(self, control: Control, context: Context, *, row: str | None = None) -> None:
+        """``row`` is the style of the row that it is in."""
         super().__init__()
-        self.control, self.context, self.in_row = control, context, in_row
+        self.control, self.context, self.row = control, context, row
         self.setObjectName(control["id"])
         self.box = tight(QtWidgets.QHBoxLayout(self))
         self.build()
@@ -75,8 +79,21 @@ def plain_label(text: str = "", *, wraps: bool = False) -> QtWidgets.QLabel:
     return label
 
 
-def flat_button(text: str, tip: str, pressed: Callable[[], object]) -> QtWidgets.QToolButton:
-    button = QtWidgets.QToolButton(text=text, toolTip=tooltip(tip), accessibleName=tip, autoRaise=True)
-    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    button.clicked.connect(lambda: pressed())
-    return button
+def line_height(widget: QtWidgets.QWidget) -> int:
+    """Of a line of controls, in the widget's font."""
+    return widget.fontMetrics().height() + 8
+
+
+def icon(name: str, widget: QtWidgets.QWidget) -> QtGui.QIcon:
+    """In the widget's colour of text. It is null if Qt cannot read SVG, as Krita's always can."""
+    return _icon(name, widget.palette().windowText().color().name())
+
+
+@cache
+def _icon(name: str, colour: str) -> QtGui.QIcon:
+    drawn = QtGui.QIcon()
+    for pixels in _ICON_SIZES:
+        pixmap = QtGui.QPixmap.fromImage(QtGui.QImage.fromData(svg(name, colour, pixels), "svg"))
+        for mode in (QtGui.QIcon.Mode.Normal, QtGui.QIcon.Mode.Selected):  # or Qt would dim it in a selected row
+            drawn.addPixmap(pixmap, mode)
+    return drawn

@@ -1,68 +1,140 @@
-"""A list such as that of the regions: select, tick to show, double-click to rename, and a cross to delete."""
+"""A list such as that of the regions: select, drag to reorder, double-click to rename, an eye and a cross."""
 
-from ..qt import Qt, QtCore, QtGui, QtWidgets
-from .control import ControlWidget, tooltip
+from ...common.controls import Control
+from ..qt import Qt, QtCore, QtGui, QtWidgets, position
+from .control import ControlWidget, icon, line_height, tooltip
 
-_MOST_ROWS = 6  # in view at once
-_NAME, _DELETE = range(2)
+_MOST_ROWS = 5  # in view at once, of a list that grows with its items
+_NAME, _EYE, _DELETE = range(3)
+_THUMBNAIL, _ICON = QtCore.QSize(40, 26), QtCore.QSize(16, 16)  # logical pixels
+_ROW_WITH_THUMBNAIL, _BUTTON_WIDTH = 28, 24
 
 
 class ItemList(ControlWidget):
     def build(self) -> None:
-        self.tree = tree = QtWidgets.QTreeWidget(headerHidden=True, rootIsDecorated=False, uniformRowHeights=True)
-        tree.setColumnCount(2)
-        tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        tree.header().setStretchLastSection(False)
-        tree.header().setSectionResizeMode(_NAME, QtWidgets.QHeaderView.ResizeMode.Stretch)
-        tree.header().setSectionResizeMode(_DELETE, QtWidgets.QHeaderView.ResizeMode.ResizeToContents)
-        tree.setEditTriggers(QtWidgets.QAbstractItemView.EditTrigger.NoEditTriggers)
-        tree.currentItemChanged.connect(lambda row, _: None if row is None else self._act("select", row))
-        tree.itemClicked.connect(self._clicked)
-        tree.itemDoubleClicked.connect(lambda row, column: self._rename(row) if column == _NAME else None)
-        tree.itemChanged.connect(self._changed)
+        self.tree = tree = _Tree(self)
+        tree.currentItemChanged.connect(lambda row, _: None if row is None else self.act("select", row))
+        tree.itemChanged.connect(lambda row: self.act("rename", row, row.text(_NAME)))
         self.box.addWidget(tree)
 
     def refresh(self) -> None:
         tree, items, selected = self.tree, self.control["items"], self.control["selected"]
+        # A list of fixed height has rows for thumbnails from the start, so that the first one moves nothing.
+        height = _ROW_WITH_THUMBNAIL if self.control["moves"] else line_height(self) - 2
+        tree.setIconSize(_THUMBNAIL if self.control["moves"] else _ICON)
         with QtCore.QSignalBlocker(tree):
             while tree.topLevelItemCount() > len(items):
                 tree.takeTopLevelItem(len(items))
             for index, item in enumerate(items):
-                self._fill(tree.topLevelItem(index) or QtWidgets.QTreeWidgetItem(tree), **item)
+                self._fill(tree.topLevelItem(index) or QtWidgets.QTreeWidgetItem(tree), item, height)
             current = None if selected is None else tree.topLevelItem(selected)
             if current is not tree.currentItem():
                 tree.setCurrentItem(current)
+        self.show_pictures()
+        tree.setColumnHidden(_EYE, all(item["shown"] is None for item in items))
         tree.setColumnHidden(_DELETE, not self.control["deletes"])
-        tree.setFixedHeight(max(tree.sizeHintForRow(0), 0) * min(len(items), _MOST_ROWS) + 2 * tree.frameWidth())
-        self.setVisible(bool(items))
+        rows = self.control["rows"] or min(len(items), _MOST_ROWS)
+        tree.setFixedHeight(rows * height + 2 * tree.frameWidth())
+        self.setVisible(rows > 0)
 
-    def _fill(self, row: QtWidgets.QTreeWidgetItem, name: str, colour: str | None, shown: bool | None) -> None:
-        if row.text(_NAME) != name or row.toolTip(_DELETE) == "":
-            row.setText(_NAME, name)
-            row.setText(_DELETE, " ✕ ")
-            row.setToolTip(_DELETE, tooltip(f"Delete {name}"))
+    def show_pictures(self) -> None:
+        with QtCore.QSignalBlocker(self.tree):
+            for index, item in enumerate(self.control["items"]):
+                row, image = self.tree.topLevelItem(index), self.context.pictures.get(item["thumbnail"])
+                if image is not None and row.data(_EYE, Qt.ItemDataRole.UserRole) != image.cacheKey():
+                    thumbnail = QtGui.QIcon(pixmap := QtGui.QPixmap.fromImage(image))
+                    thumbnail.addPixmap(pixmap, QtGui.QIcon.Mode.Selected)  # or Qt would tint it
+                    row.setIcon(_NAME, thumbnail)
+                    row.setData(_EYE, Qt.ItemDataRole.UserRole, image.cacheKey())
+
+    def act(self, action: str, row: QtWidgets.QTreeWidgetItem, value: object = None) -> None:
+        self.send(value, action=action, index=self.tree.indexOfTopLevelItem(row))
+
+    def _fill(self, row: QtWidgets.QTreeWidgetItem, item: Control, height: int) -> None:
+        """Setting anything of the name's cell would undo what is being typed there."""
+        shown = item["name"], item["icon"], item["colour"], item["shown"]
+        if row.data(_DELETE, Qt.ItemDataRole.UserRole) == repr(shown) and row.text(_NAME) == item["name"]:
+            return
+        row.setData(_DELETE, Qt.ItemDataRole.UserRole, repr(shown))
+        row.setText(_NAME, item["name"])
+        row.setSizeHint(_NAME, QtCore.QSize(0, height))
+        row.setIcon(_DELETE, icon("close", self))
+        row.setToolTip(_DELETE, tooltip(f"Delete {item['name']}"))
         if self.control["renames"]:
             row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
             row.setToolTip(_NAME, tooltip("Double-click to rename"))
-        if colour is not None and row.data(_NAME, Qt.ItemDataRole.DecorationRole) != QtGui.QColor(colour):
-            row.setData(_NAME, Qt.ItemDataRole.DecorationRole, QtGui.QColor(colour))
-        if shown is not None:
-            row.setCheckState(_NAME, Qt.CheckState.Checked if shown else Qt.CheckState.Unchecked)
+        if item["icon"]:
+            row.setIcon(_NAME, icon(item["icon"], self))
+        if item["colour"]:
+            row.setData(_NAME, Qt.ItemDataRole.DecorationRole, QtGui.QColor(item["colour"]))
+        if item["shown"] is not None:
+            row.setIcon(_EYE, icon("shown" if item["shown"] else "hidden", self))
+            row.setToolTip(_EYE, tooltip("Show or hide"))
 
-    def _clicked(self, row: QtWidgets.QTreeWidgetItem, column: int) -> None:
-        if column == _DELETE:
-            self._act("delete", row)
 
-    def _rename(self, row: QtWidgets.QTreeWidgetItem) -> None:
-        if self.control["renames"]:
-            self.tree.editItem(row, _NAME)
+class _Button(QtWidgets.QStyledItemDelegate):
+    """A cell that holds a small icon, however large the thumbnails are."""
 
-    def _changed(self, row: QtWidgets.QTreeWidgetItem) -> None:
-        item = self.control["items"][self.tree.indexOfTopLevelItem(row)]
-        if row.text(_NAME) != item["name"]:
-            self._act("rename", row, row.text(_NAME))
-        elif item["shown"] is not None:
-            self._act("show", row, row.checkState(_NAME) == Qt.CheckState.Checked)
+    def initStyleOption(self, option: QtWidgets.QStyleOptionViewItem, index: QtCore.QModelIndex) -> None:
+        super().initStyleOption(option, index)
+        option.decorationSize = _ICON
 
-    def _act(self, action: str, row: QtWidgets.QTreeWidgetItem, value: object = None) -> None:
-        self.send(value, action=action, index=self.tree.indexOfTopLevelItem(row))
+
+class _Tree(QtWidgets.QTreeWidget):
+    def __init__(self, owner: ItemList) -> None:
+        super().__init__(headerHidden=True, rootIsDecorated=False, uniformRowHeights=True, columnCount=3)
+        self._owner = owner
+        self._dragged: QtWidgets.QTreeWidgetItem | None = None
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setEditTriggers(QtWidgets.QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.header().setStretchLastSection(False)
+        self.header().setMinimumSectionSize(_BUTTON_WIDTH)
+        self.header().setSectionResizeMode(_NAME, QtWidgets.QHeaderView.ResizeMode.Stretch)
+        for column in (_EYE, _DELETE):
+            self.setColumnWidth(column, _BUTTON_WIDTH)
+            self.setItemDelegateForColumn(column, _Button(self))
+
+    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.topLevelItemCount():
+            painter, palette = QtGui.QPainter(self.viewport()), self.palette()
+            painter.setPen(palette.color(palette.ColorGroup.Disabled, palette.ColorRole.Text))
+            style = QtGui.QTextOption(Qt.AlignmentFlag.AlignCenter)
+            painter.drawText(QtCore.QRectF(self.viewport().rect()), self._owner.control["empty"], style)
+
+    def mousePressEvent(self, event: QtGui.QMouseEvent) -> None:
+        """Hiding or deleting an item does not pick it."""
+        row, column = self._cell_at(event)
+        self._dragged = None
+        if row is None:
+            return
+        if column == _NAME:
+            self._dragged = row
+            if row is self.currentItem():
+                self._owner.act("select", row)
+            self.setCurrentItem(row)
+        elif column == _DELETE:
+            self._owner.act("delete", row)
+        else:
+            self._owner.act("show", row, not self._owner.control["items"][self.indexOfTopLevelItem(row)]["shown"])
+
+    def mouseMoveEvent(self, event: QtGui.QMouseEvent) -> None:
+        """A row that is dragged changes places as it goes."""
+        row, _ = self._cell_at(event)
+        if self._owner.control["moves"] and row is not None and self._dragged is not None and row is not self._dragged:
+            self._owner.act("move", self._dragged, self.indexOfTopLevelItem(row))
+            self._dragged = row
+
+    def mouseReleaseEvent(self, _: QtGui.QMouseEvent) -> None:
+        self._dragged = None
+
+    def mouseDoubleClickEvent(self, event: QtGui.QMouseEvent) -> None:
+        row, column = self._cell_at(event)
+        if row is not None and column == _NAME and self._owner.control["renames"]:
+            self.editItem(row, _NAME)
+        elif column == _EYE:
+            self.mousePressEvent(event)
+
+    def _cell_at(self, event: QtGui.QMouseEvent) -> tuple[QtWidgets.QTreeWidgetItem | None, int]:
+        point, is_left = position(event).toPoint(), event.buttons() & Qt.MouseButton.LeftButton
+        return self.itemAt(point) if is_left else None, self.columnAt(point.x())

@@ -5,15 +5,23 @@ from ...common.controls import PARTS
 from ...common.protocol import Header, Message
 from ..qt import Qt, QtCore, QtGui, QtWidgets
 from .control import Context, Policy, plain_label, tight, tooltip
+from .item_list import ItemList
 from .picture import Preview, Surface, image_of, modifiers_of
 from .widgets import Controls
 
 _SIDE_BY_SIDE_WIDTH = 620  # from here on, the controls stand beside the preview
 _CONTROLS_WIDTH = 330
-_WIDEST_TOOLBAR = 460
+_TOOLBAR_GAP = 6
 _PROGRESS_STEPS = 100
 # In Krita's dark theme, a button that is down looks much like one that is not.
-_STYLE = "QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); border-radius: 2px }"
+_STYLE = """
+QToolButton:checked { background: palette(highlight); color: palette(highlighted-text); border-radius: 2px }
+QPushButton#apply { background: #2f6fb7; color: white; font-weight: bold; border-radius: 3px; padding: 5px 8px }
+QPushButton#apply:hover { background: #3c80cc }
+QPushButton#apply:disabled { background: rgba(47, 111, 183, 30%) }
+"""
+_KEY_NAMES = {"del": "delete"}  # where the protocol's differ from Qt's
+_NOTHING = {"status": "", "brush": 0, "cursor": "default", "label": None, "shortcuts": []}
 
 
 class Panel(QtWidgets.QStackedWidget):
@@ -25,8 +33,8 @@ class Panel(QtWidgets.QStackedWidget):
         self._shortcuts: list[str] = []
         self._hint = self._notice = ""
         self._resizing = QtCore.QTimer(self, singleShot=True, interval=30, timeout=self.send_size)
-        self._parts = {name: Controls(context, is_row=name == "toolbar") for name in PARTS}
-        self._toolbar, self._header, self._body, self._footer = self._parts.values()
+        self._parts = {name: Controls(context, row="plain" if name == "toolbar" else None) for name in PARTS}
+        self._toolbar, self._banners, self._header, self._body, self._footer, self._menu = self._parts.values()
         self._fault_page = _FaultPage()
         self._splitter = QtWidgets.QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.setContentsMargins(4, 2, 4, 4)
@@ -45,7 +53,7 @@ class Panel(QtWidgets.QStackedWidget):
     def clear(self) -> None:
         """Forget one document, before the next is shown."""
         self._context.pictures.clear()
-        self._show_controls({**dict.fromkeys(PARTS, ()), "status": "", "brush": 0, "shortcuts": []})
+        self._show_controls(dict.fromkeys(PARTS, ()) | _NOTHING)
 
     def show_reply(self, reply: Message) -> None:
         if reply.type == "controls":
@@ -54,6 +62,8 @@ class Panel(QtWidgets.QStackedWidget):
             self._context.pictures[reply.header["id"]] = image_of(reply)
             for surface in self.findChildren(Surface):
                 surface.update()
+            for items in self.findChildren(ItemList):
+                items.show_pictures()
 
     def show_fault(self, fault: Fault | None) -> None:
         if fault is not None:
@@ -91,7 +101,7 @@ class Panel(QtWidgets.QStackedWidget):
         self._splitter.setOrientation(orientation)
         if not self._is_split_by_hand:
             whole = self.width() if is_wide else self.height()
-            upright = min(self.width() * 2 // 3 + self._toolbar.sizeHint().height() + 26, whole * 2 // 5)
+            upright = min(self.width() * 2 // 3 + self._toolbar.sizeHint().height() + 26, whole * 3 // 8)
             picture = whole - _CONTROLS_WIDTH if is_wide else upright
             self._splitter.setSizes([picture, whole - picture])
         self._resizing.start()
@@ -109,16 +119,17 @@ class Panel(QtWidgets.QStackedWidget):
     def _shortcut(self, event: QtGui.QKeyEvent) -> str | None:
         name = QtGui.QKeySequence(event.key()).toString().lower()
         held = [each for each in modifiers_of(event) if each != "shift" or name.isalpha()]  # "+" needs Shift anyway
-        key = "+".join([*held, name])
+        key = "+".join([*held, _KEY_NAMES.get(name, name)])
         return key if key in self._shortcuts and self._body.isEnabled() else None
 
     def _picture_side(self) -> QtWidgets.QWidget:
-        self._toolbar.setMaximumWidth(_WIDEST_TOOLBAR)
+        self._toolbar.layout().setSpacing(_TOOLBAR_GAP)
         self.preview = Preview(self._context)
         self.preview.resized.connect(self._resizing.start)
         side = QtWidgets.QWidget()
         column = tight(QtWidgets.QVBoxLayout(side))
-        column.addWidget(self._toolbar)
+        column.addWidget(self._toolbar, 0, Qt.AlignmentFlag.AlignLeft)
+        column.addWidget(self._banners)
         column.addWidget(self.preview, 1)
         return side
 
@@ -134,6 +145,7 @@ class Panel(QtWidgets.QStackedWidget):
         self.status = plain_label(wraps=True)
         self.status.setObjectName("status")
         self.status.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())  # or the sliders' room would vary with it
         side = QtWidgets.QWidget()
         column = tight(QtWidgets.QVBoxLayout(side), 4)
         column.addWidget(self._header)
@@ -154,6 +166,7 @@ class Panel(QtWidgets.QStackedWidget):
         self._progress = QtWidgets.QProgressBar(maximum=_PROGRESS_STEPS)
         row = tight(QtWidgets.QHBoxLayout())
         for widget, stretch in (
+            (self._menu, 0),
             (self.live, 0),
             (self.large, 0),
             (self.apply, 1),
@@ -166,7 +179,7 @@ class Panel(QtWidgets.QStackedWidget):
     def _show_controls(self, description: Header) -> None:
         for name, part in self._parts.items():
             part.show_controls(description[name])
-        self.preview.set_brush(description["brush"])
+        self.preview.describe(description)
         self.apply.setEnabled(bool(description["panel"]))
         self._shortcuts, self._hint = description["shortcuts"], description["status"]
         self.show_notice(self._notice)

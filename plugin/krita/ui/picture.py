@@ -1,6 +1,6 @@
 """Pictures that the engine draws, and the pointer on them. The engine counts in device pixels."""
 
-from ...common.protocol import Message
+from ...common.protocol import Header, Message
 from ..qt import Qt, QtCore, QtGui, QtWidgets, position
 from .control import Context, ControlWidget, Policy
 
@@ -16,6 +16,21 @@ _MODIFIERS = {
 }
 _Event = QtCore.QEvent.Type
 _PEN_PHASES = {_Event.TabletPress: "press", _Event.TabletMove: "drag", _Event.TabletRelease: "release"}
+_Cursor = Qt.CursorShape
+_CURSORS = {  # by their names in CSS
+    "default": _Cursor.ArrowCursor,
+    "crosshair": _Cursor.CrossCursor,
+    "cell": _Cursor.CrossCursor,
+    "pointer": _Cursor.PointingHandCursor,
+    "move": _Cursor.SizeAllCursor,
+    "grab": _Cursor.OpenHandCursor,
+    "grabbing": _Cursor.ClosedHandCursor,
+    "ew-resize": _Cursor.SizeHorCursor,
+    "ns-resize": _Cursor.SizeVerCursor,
+    "nwse-resize": _Cursor.SizeFDiagCursor,
+    "nesw-resize": _Cursor.SizeBDiagCursor,
+}
+_LABEL_GAP = 14  # logical pixels from the place that a label names
 _WHEEL_NOTCH = 120  # Qt's units
 
 
@@ -46,7 +61,9 @@ class Surface(QtWidgets.QWidget):
             fitted = QtCore.QSizeF(image.size()).scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
             target = QtCore.QRectF(QtCore.QPointF(), fitted)
             target.moveCenter(area.center())
-            QtGui.QPainter(self).drawImage(target, image)
+            painter = QtGui.QPainter(self)
+            painter.setOpacity(1 if self.isEnabled() or self._id == "preview" else 0.35)
+            painter.drawImage(target, image)
 
     def mousePressEvent(self, event: QtGui.QMouseEvent) -> None:
         self._point("press", event)
@@ -97,7 +114,8 @@ class Preview(Surface):
 
     def __init__(self, context: Context) -> None:
         super().__init__("preview", context)
-        self._radius = 0.0
+        self._radius, self._cursor = 0.0, "crosshair"
+        self._label: Header | None = None
         self._pointer: QtCore.QPointF | None = None
         self._is_space_held = False
         self.setObjectName("preview")
@@ -107,9 +125,11 @@ class Preview(Surface):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
-    def set_brush(self, radius: float) -> None:
-        self._radius = radius / self.devicePixelRatioF()
-        self.update()
+    def describe(self, controls: Header) -> None:
+        """The cursor, the brush's outline and the label of a ``controls`` reply."""
+        self._radius = controls["brush"] / self.devicePixelRatioF()
+        self._cursor, self._label = controls["cursor"], controls["label"]
+        self._hold_space(self._is_space_held)
 
     def paintEvent(self, event: QtGui.QPaintEvent) -> None:
         super().paintEvent(event)
@@ -121,6 +141,8 @@ class Preview(Surface):
             for colour, width in ((QtGui.QColor(0, 0, 0, 160), 3), (QtGui.QColor("white"), 1)):  # seen on any photo
                 painter.setPen(QtGui.QPen(colour, width))
                 painter.drawEllipse(self._pointer, self._radius, self._radius)
+        if self._label is not None:
+            self._draw_label(painter, self._label)
 
     def resizeEvent(self, _: QtGui.QResizeEvent) -> None:
         self.resized.emit()
@@ -135,6 +157,7 @@ class Preview(Surface):
 
     def leaveEvent(self, _: QtCore.QEvent) -> None:
         self._pointer = None
+        self._hover([])
         self.update()
 
     def event(self, event: QtCore.QEvent) -> bool:
@@ -144,19 +167,38 @@ class Preview(Surface):
                 self._hold_space(kind != _Event.KeyRelease)
             event.accept()
             return True
+        if kind in (_Event.KeyPress, _Event.KeyRelease) and event.key() == Qt.Key.Key_Control:
+            self._hover(["ctrl"] * (kind == _Event.KeyPress))
         if kind == _Event.FocusOut:
             self._hold_space(False)
         return super().event(event)
 
     def _hold_space(self, held: bool) -> None:
         self._is_space_held = held
-        self.setCursor(Qt.CursorShape.OpenHandCursor if held else Qt.CursorShape.CrossCursor)
+        self.setCursor(_CURSORS["grab" if held else self._cursor])
         self.update()
 
     def _point(self, phase: str, event: QtGui.QInputEvent, pressure: float = 1.0) -> None:
         self._pointer = QtCore.QPointF(position(event))
         self.update()
+        if phase == "drag":
+            self._hover(modifiers_of(event))
         super()._point(phase, event, pressure)
+
+    def _hover(self, modifiers: list[str]) -> None:
+        if self._button is None:
+            point = None if self._pointer is None else self._pointer * self.devicePixelRatioF()
+            self._context.send("hover", at=None if point is None else [point.x(), point.y()], modifiers=modifiers)
+
+    def _draw_label(self, painter: QtGui.QPainter, label: Header) -> None:
+        metrics, (x, y) = self.fontMetrics(), (label[key] / self.devicePixelRatioF() for key in "xy")
+        text = metrics.elidedText(label["text"], Qt.TextElideMode.ElideRight, self.width() // 2 - 2 * _LABEL_GAP)
+        width, height = metrics.horizontalAdvance(text) + 12, metrics.height() + 4
+        left = x + _LABEL_GAP if x + _LABEL_GAP + width <= self.width() else x - _LABEL_GAP - width
+        plate = QtCore.QRectF(left, max(y - height / 2, 0), width, height)
+        painter.fillRect(plate, QtGui.QColor(0, 0, 0, 180))
+        painter.setPen(QtGui.QColor("white"))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)
 
     def _modifiers(self, event: QtGui.QInputEvent) -> list[str]:
         return modifiers_of(event) + ["space"] * self._is_space_held

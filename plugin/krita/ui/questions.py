@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...common.controls import Control, suggested_name
+from ...common.controls import Control, file_filters, suggested_name
 from ..qt import Qt, QtWidgets
 
 _Box, _Files = QtWidgets.QMessageBox, QtWidgets.QFileDialog
@@ -17,6 +17,9 @@ def ask_for_path(parent: QtWidgets.QWidget, button: Control, document: str) -> s
     """The path that a button needs, starting beside the document's own file. Empty if the user cancels."""
     dialog = _Files(parent, button["label"].rstrip("…."), document and str(Path(document).parent))
     dialog.setFileMode(_MODES[button["asks"]])
+    filters = {f"{name} ({' '.join(patterns)})": patterns for name, patterns in file_filters(button)}
+    dialog.setNameFilters(list(filters))
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(filters[name][0].removeprefix("*.")))
     if button["asks"] == "save-file":
         dialog.setAcceptMode(_Files.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(button["file"].rpartition(".")[2])

@@ -1,10 +1,11 @@
-"""A slider in Krita's manner: one line, with the label inside the bar. Beside it are the number and a reset."""
+"""A slider in Krita's manner: one line, with the label inside the bar. A double click resets it."""
 
 from ...common.controls import SLIDER_POSITIONS, decimals, position_of, value_at
 from ..qt import Qt, QtCore, QtGui, QtWidgets, position
-from .control import ControlWidget, Policy, flat_button
+from .control import ControlWidget, Policy, line_height
 
 _FINE = 0.1  # of the pointer's movement, while Shift is held
+_TRACK = 3  # logical pixels: the height of a coloured track
 _KEY_STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_PageDown: -10, Qt.Key.Key_PageUp: 10}
 
 
@@ -14,13 +15,14 @@ class Slider(ControlWidget):
         self.number = _Number(keyboardTracking=False, alignment=Qt.AlignmentFlag.AlignRight)
         self.number.setButtonSymbols(QtWidgets.QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.number.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.number.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.00 stops") + 12)
+        longest = f"{max(self.control['high'], -self.control['low']):.{decimals(self.control)}f} {self.control['unit']}"
+        widths = map(self.fontMetrics().horizontalAdvance, (longest, "" if self.row else "-0.00 EV"))
+        self.number.setFixedWidth(max(widths) + 12)
         self.number.valueChanged.connect(self._changed)
-        self.reset = flat_button("↺", "Reset", lambda: self.number.setValue(self.control["default"]))
-        for part in (self.bar, self.number, self.reset):
+        for part in (self.bar, self.number):
+            part.setFixedHeight(line_height(self) - 2)
             self.box.addWidget(part)
         self.box.setSpacing(2)
-        self.reset.setFixedSize(self.fontMetrics().height() + 4, self.number.sizeHint().height())
 
     def refresh(self) -> None:
         control, number = self.control, self.number
@@ -33,15 +35,11 @@ class Slider(ControlWidget):
                 number.setSingleStep(control["step"])
                 number.setSuffix(f" {control['unit']}".rstrip())
                 number.setValue(control["value"])
-        self._show_value()
+        self.bar.update()
 
     def _changed(self, value: float) -> None:
-        self._show_value()
-        self.send(value)
-
-    def _show_value(self) -> None:
-        self.reset.setEnabled(self.number.value() != round(self.control["default"], decimals(self.control)))
         self.bar.update()
+        self.send(value)
 
 
 class _Number(QtWidgets.QDoubleSpinBox):
@@ -58,6 +56,7 @@ class _Bar(QtWidgets.QWidget):
         super().__init__()
         self._slider = slider
         self._x = self._pointer_x = 0.0
+        self._is_reset = False  # by the press that is still down
         self.setSizePolicy(Policy.Expanding, Policy.Preferred)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.SplitHCursor)
@@ -76,24 +75,31 @@ class _Bar(QtWidgets.QWidget):
         painter.fillRect(QtCore.QRectF(value - 1, 1, 2, self.height() - 2), fill)
         fill.setAlphaF(0.55)
         painter.fillRect(QtCore.QRectF(min(zero, value), 1, abs(value - zero), self.height() - 2), fill)
+        if colours := control["track"]:
+            track = QtGui.QLinearGradient(0, 0, self.width(), 0)
+            track.setStops([(n / (len(colours) - 1), QtGui.QColor(each)) for n, each in enumerate(colours)])
+            painter.setOpacity(1 if self.isEnabled() else 0.35)
+            painter.fillRect(QtCore.QRectF(1, self.height() - 1 - _TRACK, self.width() - 2, _TRACK), track)
+            painter.setOpacity(1)
         painter.setPen(palette.text().color())
         label = self.fontMetrics().elidedText(control["label"], Qt.TextElideMode.ElideRight, self.width() - 10)
         painter.drawText(frame.adjusted(6, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, label)
 
     def mousePressEvent(self, event: QtGui.QMouseEvent) -> None:
-        self._pointer_x = position(event).x()
+        self._pointer_x, self._is_reset = position(event).x(), False
         self._x = self._x_of(self._slider.number.value()) if _is_fine(event) else self._pointer_x
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QtGui.QMouseEvent) -> None:
-        if event.buttons() & Qt.MouseButton.LeftButton:
+        if event.buttons() & Qt.MouseButton.LeftButton and not self._is_reset:
             self._x += (position(event).x() - self._pointer_x) * (_FINE if _is_fine(event) else 1)
             self._pointer_x = position(event).x()
             along = min(max((self._x - 2) / (self.width() - 4), 0), 1)
             self._slider.number.setValue(value_at(self._slider.control, along * SLIDER_POSITIONS))
 
     def mouseDoubleClickEvent(self, _: QtGui.QMouseEvent) -> None:
-        self._slider.reset.click()
+        self._is_reset = True
+        self._slider.number.setValue(self._slider.control["default"])
 
     def keyPressEvent(self, event: QtGui.QKeyEvent) -> None:
         if steps := _KEY_STEPS.get(event.key()):

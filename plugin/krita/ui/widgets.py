@@ -2,20 +2,24 @@
 
 from ...common.controls import Control
 from ..qt import Qt, QtCore, QtGui, QtWidgets
-from .control import Context, ControlWidget, Policy, caption, plain_label, tight
+from .buttons import Button, Menu, Toggle
+from .control import Context, ControlWidget, Policy, caption, line_height, plain_label, tight
 from .item_list import ItemList
 from .picture import Picture
 from .slider import Slider
+
+_SPACING = 2  # logical pixels
 
 
 class Controls(QtWidgets.QWidget):
     """A column or a row. A widget lives as long as its control, so a drag survives a change around it."""
 
-    def __init__(self, context: Context, *, is_row: bool = False) -> None:
+    def __init__(self, context: Context, *, row: str | None = None) -> None:
+        """``row`` is a row's style; without it they make a column."""
         super().__init__()
-        self._context, self._is_row = context, is_row
+        self._context, self._row = context, row
         self._widgets: dict[tuple[str, str], ControlWidget] = {}
-        tight(QtWidgets.QHBoxLayout(self) if is_row else QtWidgets.QVBoxLayout(self), 2 if is_row else 3)
+        tight(QtWidgets.QHBoxLayout(self) if row else QtWidgets.QVBoxLayout(self), 0 if row == "tools" else _SPACING)
 
     def show_controls(self, controls: list[Control]) -> None:
         layout, keys = self.layout(), [(control["kind"], control["id"]) for control in controls]
@@ -26,49 +30,11 @@ class Controls(QtWidgets.QWidget):
             gone.deleteLater()
         for index, (key, control) in enumerate(zip(keys, controls, strict=True)):
             if key not in self._widgets:
-                self._widgets[key] = _KINDS[control["kind"]](control, self._context, in_row=self._is_row)
+                self._widgets[key] = _KINDS[control["kind"]](control, self._context, row=self._row)
             widget = self._widgets[key]
             if layout.indexOf(widget) != index:
                 layout.insertWidget(index, widget)
             widget.show_control(control)
-
-
-class Button(ControlWidget):
-    def build(self) -> None:
-        self.button = self._button()
-        self.button.clicked.connect(self._clicked)
-        self.box.addWidget(self.button)
-
-    def refresh(self) -> None:
-        self.button.setText(caption(self.control["label"]))
-
-    def _button(self) -> QtWidgets.QAbstractButton:
-        """A tool button, because a push button is never narrower than 80 pixels."""
-        button = QtWidgets.QToolButton()
-        button.setSizePolicy(Policy.Expanding, Policy.Preferred)
-        if (icon := self.context.icons.get(self.control["id"])) is not None and not icon.isNull():
-            button.setIcon(icon)
-        return button
-
-    def _clicked(self) -> None:
-        if self.control.get("asks"):
-            self.context.ask(self.control)
-        else:
-            self.send()
-
-
-class Toggle(Button):
-    def refresh(self) -> None:
-        super().refresh()
-        self.button.setChecked(self.control["value"])
-
-    def _button(self) -> QtWidgets.QAbstractButton:
-        button = super()._button() if self.in_row else QtWidgets.QCheckBox()
-        button.setCheckable(True)
-        return button
-
-    def _clicked(self) -> None:
-        self.send(self.button.isChecked())
 
 
 class Choice(ControlWidget):
@@ -80,10 +46,10 @@ class Choice(ControlWidget):
             self.chooser.setElideMode(Qt.TextElideMode.ElideRight)
             self.chooser.currentChanged.connect(self._chosen)
         else:
-            self.chooser = _Menu(minimumContentsLength=8, focusPolicy=Qt.FocusPolicy.StrongFocus)
-            self.chooser.setSizeAdjustPolicy(_Menu.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            self.chooser = _ComboBox(minimumContentsLength=8, focusPolicy=Qt.FocusPolicy.StrongFocus)
+            self.chooser.setSizeAdjustPolicy(_ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             self.chooser.activated.connect(self._chosen)
-        self._label.setMinimumWidth(0 if self.in_row else self.fontMetrics().horizontalAdvance("Ready-made "))
+        self._label.setMinimumWidth(0 if self.row else self.fontMetrics().horizontalAdvance("Curve of  "))
         self.box.addWidget(self._label)
         self.box.addWidget(self.chooser, 1)
 
@@ -101,7 +67,7 @@ class Choice(ControlWidget):
         self.send(self._options[index][0])
 
 
-class _Menu(QtWidgets.QComboBox):
+class _ComboBox(QtWidgets.QComboBox):
     def set_labels(self, labels: list[str]) -> None:
         self.clear()
         self.addItems(labels)
@@ -130,13 +96,47 @@ class Text(ControlWidget):
         self.label.setText(self.control["label"])
 
 
+class Separator(ControlWidget):
+    def build(self) -> None:
+        shapes = QtWidgets.QFrame.Shape
+        line = QtWidgets.QFrame(frameShape=shapes.VLine if self.row else shapes.HLine)
+        line.setFrameShadow(QtWidgets.QFrame.Shadow.Sunken)
+        self.box.setContentsMargins(1, 3, 1, 3)
+        self.box.addWidget(line)
+
+    def refresh(self) -> None:
+        pass
+
+
 class Row(ControlWidget):
     def build(self) -> None:
-        self._children = Controls(self.context, is_row=True)
+        self._children = Controls(self.context, row=self.control.get("style", "plain"))
         self.box.addWidget(self._children)
 
     def refresh(self) -> None:
         self._children.show_controls(self.control["children"])
+
+
+class Group(Row):
+    def build(self) -> None:
+        self._children = Controls(self.context)
+        self.box.addWidget(self._children, 1, Qt.AlignmentFlag.AlignTop)
+        self.setFixedHeight(self.control["lines"] * (line_height(self) + _SPACING) - _SPACING)
+
+
+class Banner(Row):
+    def build(self) -> None:
+        self.label = plain_label(wraps=True)
+        self.box.addWidget(self.label, 1)
+        super().build()
+        self.box.setContentsMargins(6, 3, 3, 3)
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setStyleSheet("Banner { background: #28496d } QLabel { color: white }")
+        self._children.setSizePolicy(Policy.Maximum, Policy.Preferred)
+
+    def refresh(self) -> None:
+        self.label.setText(self.control["label"])
+        super().refresh()
 
 
 class Section(ControlWidget):
@@ -146,6 +146,7 @@ class Section(ControlWidget):
         )
         self.heading.setIconSize(QtCore.QSize(10, 10))
         self.heading.setSizePolicy(Policy.Ignored, Policy.Fixed)
+        self.heading.setStyleSheet("QToolButton { border: none; font-weight: bold }")
         self.heading.clicked.connect(self._fold)
         self._children = Controls(self.context)
         self.box.setDirection(QtWidgets.QBoxLayout.Direction.TopToBottom)
@@ -178,6 +179,10 @@ _KINDS: dict[str, type[ControlWidget]] = {
     "list": ItemList,
     "picture": Picture,
     "text": Text,
+    "menu": Menu,
+    "separator": Separator,
     "row": Row,
+    "group": Group,
+    "banner": Banner,
     "section": Section,
 }

@@ -1,4 +1,4 @@
-"""The dialog as a user meets it: things are found by what they say, and worked with the real pointer and keyboard."""
+"""The dialog as a user meets it: widgets are found by what they say, and worked with the real pointer and keyboard."""
 
 import json
 from pathlib import Path
@@ -87,7 +87,11 @@ class Dialog:
         return self.wait_until(reached, "the pointer to reach the widget")
 
     def click(self, text="", **which):
-        self.screen.click(*self.reach(text, **which).at())
+        """On an item of a menu, that is opened first."""
+        widget = self.reach(text, **which)
+        self.screen.click(*widget.at())
+        if widget.kind == "ClosedMenuItem":
+            self.click(text, kind="AccelLabel")
 
     def ready(self):
         """Wait until the engine has described its controls and is at rest."""
@@ -109,13 +113,12 @@ class Dialog:
         self.screen.type(str(value))
         self.screen.key("Return")
 
-    def rename_last_region(self, name):
-        regions = self.reach("Region", kind="TreeView")
-        self.screen.click(regions.at()[0], regions.y + regions.height - 10, repeat=2)
+    def rename_new_region(self, name):
+        self.screen.click(*self.reach("Region ", kind="Label").at(), repeat=2)
         self.find("Region", kind="Entry")
         self.screen.type(name)
         self.screen.key("Return")
-        self.find(name, kind="TreeView")
+        self.find(name, kind="ListBox")
 
     def reply(self, question, answer):
         self.screen.focus(self.screen.window(f"^{question}"))

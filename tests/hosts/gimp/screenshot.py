@@ -25,7 +25,7 @@ def take(path, folder):
         for name, (stroke, sliders) in REGIONS.items():
             dialog.click("New")
             screen.drag(*(dialog.on_photo(*point, pixels.shape) for point in stroke))
-            dialog.rename_last_region(name)
+            dialog.rename_new_region(name)
             for slider, value in sliders.items():
                 dialog.type_value(slider, value)
         screen.move(*dialog.on_photo(0.12, 0.8, pixels.shape))

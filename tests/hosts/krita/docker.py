@@ -39,7 +39,13 @@ class Docker:
         return x, y
 
     def click(self, name, part=None, across=0.5):
-        self.screen.click(*self.reach(*self.at(name, part, across)))
+        """On an item of a menu, that is opened first; ``part`` is then an option's label."""
+        if menu := self.krita.menu_of(name):
+            self.click(menu)
+            x, y, width, height = self.until(lambda: self.krita.entry_place(name, part), name)
+            self.screen.click(x + width / 2, y + height / 2)
+        else:
+            self.screen.click(*self.reach(*self.at(name, part, across)))
 
     def press(self, name, part=None, across=0.5):
         self.click(name, part, across)
@@ -53,12 +59,17 @@ class Docker:
         self.screen.click(*self.reach(x + width / 2, y + height / 2))
         self.at_rest()
 
-    def stroke(self, *points):
-        """On the preview, in fractions of the photo."""
+    def on_photo(self, across, down):
+        """Where on the screen a place in the photo is, while the whole photo is shown."""
         x, y, width, height = self.krita.place("preview")
         zoom = min(height / self.shape[0], width / self.shape[1])
-        middle, size = (x + width / 2, y + height / 2), (zoom * self.shape[1], zoom * self.shape[0])
-        first, *others = ((middle[0] + (u - 0.5) * size[0], middle[1] + (v - 0.5) * size[1]) for u, v in points)
+        return x + width / 2 + (across - 0.5) * zoom * self.shape[1], y + height / 2 + (down - 0.5) * zoom * self.shape[
+            0
+        ]
+
+    def stroke(self, *points):
+        """On the preview, in fractions of the photo."""
+        first, *others = (self.on_photo(*point) for point in points)
         self.screen.drag(self.reach(*first), *others)
         self.at_rest()
 

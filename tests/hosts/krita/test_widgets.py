@@ -13,7 +13,7 @@ from tests.workbench.driver import Driver
 def test_every_tab_is_built_drawn_and_answers_the_pointer(editors, tmp_path, binding):
     bench, descriptions = Driver(scenes.step_edge()), []
     bench.stroke((0.2, 0.5))
-    for tab, switch in (("auto", "auto.on"), ("regions", "strokes"), ("contrast", "tool.contrast"), ("hdr", "hdr.on")):
+    for tab, switch in (("auto", "auto.on"), ("regions", "split"), ("contrast", "tool.contrast"), ("hdr", "hdr.on")):
         bench.set("tab", tab)
         bench.set(switch, True)
         descriptions.append(bench.view)

@@ -10,7 +10,8 @@ import numpy as np
 from ...image.tile import Tile
 from ...runtime.limits import MAX_NAME, MAX_POINTS
 from ...selection.strokes import Stroke
-from ..display import Coat, coat_of
+from ..display import Coverage, coverage_of
+from ..handles import Handle, Move, View
 from ..imported import Drawing, Origin, is_from
 from .tab import Touch
 
@@ -33,15 +34,44 @@ def replaced(elements: tuple[Element, ...], index: int, *new: Element) -> tuple[
     return (*elements[:index], *new, *elements[index + 1 :])
 
 
-def trace(coat: Coat, tile: Tile, stroke: Stroke, level: int = 255, width: float | None = None) -> None:
+def trace(coverage: Coverage, tile: Tile, stroke: Stroke, level: int = 255, width: float | None = None) -> None:
     """Draw a stroke for display: as wide as its brush, or ``width`` pixels."""
     if stroke.points:
         path = np.rint(stroke.path_on(tile)[:, :2]).astype(np.int32)
         thickness = min(max(round(width or 2 * stroke.radius * tile.long_edge), 1), 2**14)
-        cv2.polylines(coat, [np.concatenate([path[:1], path])], False, level, thickness, cv2.LINE_AA)
+        cv2.polylines(coverage, [np.concatenate([path[:1], path])], False, level, thickness, cv2.LINE_AA)
     elif stroke.bitmap is not None:
-        painted = coat_of(stroke.bitmap.on(tile))
-        coat[:] = np.maximum(coat, painted) if level else np.minimum(coat, 255 - painted)
+        painted = coverage_of(stroke.bitmap.on(tile))
+        coverage[:] = np.maximum(coverage, painted) if level else np.minimum(coverage, 255 - painted)
+
+
+def stroke_handle(
+    stroke: SomeStroke,
+    index: int,
+    view: View,
+    *,
+    is_selected: bool,
+    select: Callable[[int], object],
+    change: Callable[[int, SomeStroke], object],
+) -> Handle:
+    """A stroke that has been moved no longer follows the path that it came from, and a lasso catches anew."""
+
+    def drag(move: Move) -> None:
+        shift = np.append(move.offset / view.size, 0)
+        points = tuple(tuple(np.add(point, shift[: len(point)]).round(5).tolist()) for point in stroke.points)
+        change(index, stroke.but(points=points, bitmap=None, source=""))
+
+    return Handle(
+        ("stroke", index),
+        "stroke",
+        np.array([point[:2] for point in stroke.points]) * view.size,
+        cursor="move" if view.selects else None,
+        tip="Drag to move this stroke. Delete removes it.",
+        select=lambda: select(index),
+        drag=drag,
+        is_selected=is_selected,
+        radius=stroke.radius * view.size.max(),
+    )
 
 
 def with_brush(brush: SomeStroke, drawing: Drawing) -> tuple[SomeStroke, ...]:

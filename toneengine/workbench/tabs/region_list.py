@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import msgspec
+
 from ...runtime.errors import ToneEngineError
 from ...runtime.limits import MAX_REGIONS
 from ...selection import Mask, Shape
@@ -12,7 +14,7 @@ from ..document import Document
 from .drawing import replaced, unique_name
 
 # Told apart at a glance, on most photos and with the common kinds of colour blindness.
-_COLOURS = ("#ff5a4f", "#3fa7ff", "#ffd23f", "#3ddc97", "#d87bff", "#ff9a3c", "#4fe3f0", "#ff8fc0")
+COLOURS = ("#ff5a4f", "#3fa7ff", "#ffd23f", "#3ddc97", "#d87bff", "#ff9a3c", "#4fe3f0", "#ff8fc0")
 
 
 class RegionList:
@@ -46,17 +48,32 @@ class RegionList:
     def change(self, region: Region) -> None:
         """Replace the selected region, or make this the first."""
         if self.index is None:
-            self._chosen = add_region(self.document)
+            self.add()
             made = self.document.edit.regions[0]
             region = region.but(name=made.name, colour=made.colour)
         self._put(self.index or 0, region)
+
+    def add(self, name: str | None = None, **fields: Any) -> None:
+        self._chosen = add_region(self.document, name, **fields)
 
     def start(self, name: str, shape: Shape) -> None:
         """A region of one shape. It takes the place of a selected region that is still empty."""
         if (vacant := self.vacant) and not vacant.is_light:
             self.change(vacant.but(shapes=(shape,)))
         else:
-            self._chosen = add_region(self.document, name, shapes=(shape,))
+            self.add(name, shapes=(shape,))
+
+    def duplicate(self, index: int) -> None:
+        """The copy comes directly after it."""
+        fields = msgspec.structs.asdict(self.document.edit.regions[index])
+        del fields["colour"]
+        self.move(add_region(self.document, **fields), index + 1)
+
+    def move(self, index: int, place: int) -> None:
+        regions = list(self.document.edit.regions)
+        regions.insert(place, regions.pop(index))
+        self.document.change(regions=tuple(regions))
+        self._chosen = place
 
     def rename(self, index: int, name: str) -> None:
         edit = self.document.edit
@@ -87,7 +104,7 @@ def add_region(document: Document, name: str | None = None, **fields: Any) -> in
         raise ToneEngineError(f"An edit holds at most {MAX_REGIONS} regions.")
     colours = [region.colour for region in regions]
     name = unique_name(name or "Region", document.edit.has_region, numbered=name is None)
-    document.change(regions=(*regions, Region(**{"name": name, "colour": min(_COLOURS, key=colours.count), **fields})))
+    document.change(regions=(*regions, Region(**{"name": name, "colour": min(COLOURS, key=colours.count), **fields})))
     return len(regions)
 
 

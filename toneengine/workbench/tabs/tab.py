@@ -3,18 +3,19 @@
 # ruff: noqa: B027 - a tab overrides only the events that it has a use for
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import NDArray
 
 from ...image.arrays import Picture, Pixels
 from ...image.tile import Tile
 from ...selection.strokes import Point
-from ..controls import Panel
-from ..display import on_screen
+from ..controls import Draw, Panel
+from ..display import SRGB_MONITOR, Monitor, on_screen
 from ..document import Document
+from ..handles import Handle, View
 from ..imported import Drawing, Origin
 
 WHEEL_STEP = 1.15  # one notch multiplies a size by this
@@ -28,6 +29,11 @@ class Touch:
     y: float
     pressure: float = 1.0
     other: bool = False  # the right button, or Alt: the tool's opposite
+    shift: bool = False
+
+    @property
+    def place(self) -> tuple[float, float]:
+        return self.x, self.y
 
     @property
     def point(self) -> Point:
@@ -56,8 +62,17 @@ class Frame:
     result: Pixels
     draft: bool
     mask_view: bool  # show where the tool acts rather than the result
-    strokes: bool
+    strokes: bool  # whether overlays are wanted
     scale: float  # the tile's pixels to a logical one
+    monitor: Monitor = SRGB_MONITOR
+    hovered: Hashable = None  # the key of the handle under the pointer
+
+
+class Gallery(NamedTuple):
+    """Pictures to choose from, which take the photo's place in the preview."""
+
+    draw: Draw
+    click: Callable[[float, float], object]  # at fractions of the width and the height
 
 
 class Tab(ABC):
@@ -73,6 +88,9 @@ class Tab(ABC):
     def describe(self, panel: Panel) -> None:
         """Add the tab's controls as they are now. Called after every change, so it must be quick."""
 
+    def describe_menu(self, panel: Panel) -> None:
+        """Add the tab's rare commands to the panel's menu."""
+
     @property
     @abstractmethod
     def hint(self) -> str:
@@ -80,7 +98,7 @@ class Tab(ABC):
 
     @property
     def invitation(self) -> str:
-        """How to begin, in a few words of ASCII. It is written on the preview while the Edit is empty."""
+        """How to begin, in a few words. It is written on the preview while the Edit is empty."""
         return ""
 
     @property
@@ -93,9 +111,28 @@ class Tab(ABC):
         """Of the outline at the pointer, as a fraction of the long edge; 0 for none."""
         return 0.0
 
+    @property
+    def cursor(self) -> str:
+        """By its name in CSS."""
+        return "crosshair"
+
+    @property
+    def gallery(self) -> Gallery | None:
+        return None
+
     def show(self, frame: Frame) -> Picture:
-        """A new picture of the frame's tile, with the tab's overlays."""
-        return on_screen(frame.result, frame.tile.photo)
+        """A new picture of the frame's tile, as the tab wants it seen."""
+        return on_screen(frame.result, frame.tile.photo, monitor=frame.monitor)
+
+    def draw_strokes(self, picture: Picture, frame: Frame) -> None:
+        """Over that picture, while the pointer is on the preview."""
+
+    def handles(self, view: View) -> list[Handle]:
+        """What can be picked up on the picture. A press on one does not reach ``press``."""
+        return []
+
+    def delete(self) -> None:
+        """Delete what is selected on the picture."""
 
     def press(self, touch: Touch) -> None:
         """From here to the release, all changes are one undo step."""

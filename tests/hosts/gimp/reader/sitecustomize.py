@@ -15,8 +15,13 @@ def describe(widget, gtk):
     x, y = widget.translate_coordinates(widget.get_toplevel(), 0, 0) or (0, 0)
     box, scale = (left + x, top + y, area.width, area.height), widget.get_scale_factor()
     text = widget.get_text() if isinstance(widget, gtk.Label | gtk.Entry) else ""
-    if isinstance(widget, gtk.TreeView):
-        text = "|".join(str(row[0]) for row in widget.get_model() or ())
+    if isinstance(widget, gtk.ListBox):
+        text = "|".join(row._item["name"] for row in widget.get_children())
+    elif isinstance(widget, gtk.Button) and not widget.get_label():
+        text = widget.get_accessible().get_name() or ""
+    if isinstance(widget, gtk.MenuButton) and widget.get_popup() and not widget.get_active():
+        for item in widget.get_popup().get_children():
+            yield "ClosedMenuItem", item.get_label(), widget.is_sensitive(), *(scale * number for number in box)
     kind = "Brush" if widget.get_style_context().has_class("brush") else type(widget).__name__
     yield kind, text, widget.is_sensitive(), *(scale * number for number in box)
     for child in widget.get_children() if isinstance(widget, gtk.Container) else ():
@@ -36,7 +41,7 @@ def start():
         time.sleep(0.05)
     from gi.repository import GLib, Gtk
 
-    GLib.timeout_add(100, write_down, Gtk)
+    GLib.timeout_add(150, write_down, Gtk)
 
 
 if any(word.endswith("tone-engine.py") for word in sys.orig_argv):

@@ -213,6 +213,27 @@ def place(name, part=None):
     return _on_screen(found, found.rect())
 
 
+def menu_of(name):
+    """The id of the menu that holds this control; None if it is in none."""
+    menus = (each for each in docker().findChildren(QWidget) if hasattr(each, "control") and each.isVisible())
+    holds = (each for each in menus if each.control["kind"] == "menu")
+    return next((each.objectName() for each in holds if name in [c["id"] for c in each.control["children"]]), None)
+
+
+def entry_place(name, label=None):
+    """In the open menu: of a control, or of a choice's option."""
+    if (menu := QApplication.activePopupWidget()) is None:
+        return None
+    label = label or next(each["label"] for each in menu.parent().control["children"] if each["id"] == name)
+    return next(_on_screen(menu, menu.actionGeometry(each)) for each in menu.actions() if each.text() == label)
+
+
+def row_place(name, index):
+    tree = widget(name).tree
+    row = tree.topLevelItem(index)
+    return row and _on_screen(tree.viewport(), tree.visualItemRect(row))
+
+
 def tab_place(label):
     tabs = widget("tab").findChild(QTabBar)
     return next(_on_screen(tabs, tabs.tabRect(i)) for i in range(tabs.count()) if tabs.tabText(i) == label)

@@ -10,17 +10,18 @@ from ....image.colour import lightness
 from ....image.photo import Photo
 from ....runtime.errors import ToneEngineError
 from ....runtime.limits import MAX_STROKES
-from ....workbench.charts import ACCENT
 from ....workbench.controls import Item, Panel, nudged
-from ....workbench.display import grey_picture, paint
+from ....workbench.display import grey_picture
 from ....workbench.document import Document
+from ....workbench.handles import Handle, View
 from ....workbench.imported import Drawing, Origin
-from ....workbench.tabs.drawing import extended, refreshed, replaced, trace, unclaimed, with_brush
+from ....workbench.tabs.drawing import extended, refreshed, replaced, stroke_handle, unclaimed, with_brush
 from ....workbench.tabs.region_list import region_choice
-from ....workbench.tabs.tab import WHEEL_STEP, Frame, Tab, Touch
+from ....workbench.tabs.tab import WHEEL_STEP, Frame, Gallery, Tab, Touch
 from .. import BrushStroke, Brushwork
 from .key_tones import KeyTones
-from .tuning import Tuning
+from .samples import Samples
+from .tuning import CURVE, Tuning
 
 _TOOLS = {
     "contrast": ("Contrast", "Brush on the curve below"),
@@ -30,6 +31,8 @@ _TOOLS = {
     "global": ("Global", "Click a tone to change its contrast all over the photo"),
 }
 _PLAIN_ERASER = {"brush": "eraser", "opacity": 100.0, "within_edges": False, "region": None}
+_RETUNED = (*CURVE, "stops", "hardness", "opacity", "within_edges", "cumulative")  # size and place are for the next
+_HISTORY_ROWS = 4
 _FULL_CHANGE = 12.0  # L*, which the mask view shows as white
 
 
@@ -43,7 +46,11 @@ class ContrastTab(Tab):
         self._is_global = False
         self._is_drawing = False
         self._chosen: int | None = None
-        self._tuning = Tuning(self._retune, lambda brush: self.document.as_begun(brush), self._unbrushed)
+        self._fresh_from: int | None = None  # the first stroke that was painted since this brush was taken up
+        self._samples = Samples(lambda: self.document)
+        self._tuning = Tuning(
+            self._retune, self._take, lambda brush: self.document.as_begun(brush), self._unbrushed, self._samples
+        )
         self._key_tones = KeyTones(lambda keys: self.document.change(contrast=self._work.but(key_tones=keys)))
 
     @property
@@ -52,8 +59,12 @@ class ContrastTab(Tab):
             return "Click a tone in the photo to raise its contrast; the right button lowers it."
         if self._tuning.picking:
             return "Click the photo to pick the tone."
+        if self.gallery:
+            return "Click the variation that you like best, and the last picture when you are done."
         if self._selected is not None:
-            return f"The controls now change stroke {self._selected + 1}. Paint, or press Done, to go on."
+            return f"The controls now change stroke {self._selected + 1}. Paint, or press New, to go on."
+        if self._tuned:
+            return "The controls retune what you have just painted. Press New to keep it as it is."
         return "Paint the change onto the photo. The wheel sets the size; the right button erases."
 
     @property
@@ -64,12 +75,26 @@ class ContrastTab(Tab):
     def brush_radius(self) -> float:
         return 0.0 if self._is_global or self._tuning.picking else self._in_hand.radius
 
+    @property
+    def cursor(self) -> str:
+        return "crosshair" if self.brush_radius else "cell"
+
+    @property
+    def gallery(self) -> Gallery | None:
+        is_tuning = self._tuning.by_variations and not (self._is_global or self._tuning.picking)
+        return self._tuning.gallery if is_tuning and self._brush.brush == "contrast" else None
+
     def describe(self, panel: Panel) -> None:
-        brush = self._brush
-        with panel.row("contrast.tools"):
+        brush, strokes = self._brush, self._work.strokes
+        if not self._is_drawing:
+            self._samples.strokes = [strokes[index] for index in self._tuned]
+        with panel.row("contrast.tools", "tools"):
             for tool, (label, tip) in _TOOLS.items():
                 is_active = tool == ("global" if self._is_global else brush.brush)
-                panel.toggle(f"tool.{tool}", label, is_active, partial(self._take_tool, tool), tip=tip)
+                panel.toggle(f"tool.{tool}", label, is_active, partial(self._take_tool, tool), tip=tip, icon=tool)
+            panel.separator("contrast.separator")
+            tip, keep = "Keep what is painted as it is: the controls then set only the next stroke", self._keep
+            panel.button("history.done", "New", keep, tip=tip, key="n", icon="add", enabled=bool(self._tuned))
         if self._is_global:
             self._key_tones.describe(panel, self._work, lambda: lightness(self._unbrushed().luminance))
             return
@@ -80,19 +105,27 @@ class ContrastTab(Tab):
         panel.settings("brush", brush, ("radius", "hardness", "opacity", "within_edges", "cumulative"), self._retune)
         self._describe_confinement(panel, brush)
         self._describe_history(panel)
-        self._tuning.describe_palette(panel, brush)
+        self._tuning.describe_saved(panel, brush)
+
+    def describe_menu(self, panel: Panel) -> None:
         panel.document_buttons()
 
     def show(self, frame: Frame) -> Picture:
-        picture = self._change_in(frame) if frame.mask_view else super().show(frame)
-        if frame.strokes and self._selected is not None:
-            coat = np.zeros(picture.shape[:2], np.uint8)
-            trace(coat, frame.tile, self._brush, width=3 * frame.scale)
-            paint(picture, coat, ACCENT, 0.6)
-        return picture
+        return self._change_in(frame) if frame.mask_view else super().show(frame)
+
+    def handles(self, view: View) -> list[Handle]:
+        chosen = self._selected
+        return [
+            stroke_handle(stroke, index, view, is_selected=index == chosen, select=self._choose, change=self._put)
+            for index, stroke in enumerate(self._work.strokes)
+            if stroke.points and (index == chosen or (view.selects and stroke.visible))
+        ]
+
+    def delete(self) -> None:
+        if self._selected is not None:
+            self._remove(self._selected)
 
     def press(self, touch: Touch) -> None:
-        self._tuning.centre = touch.y
         if self._is_global or self._tuning.picking:
             if not touch.is_on_photo:
                 return
@@ -105,7 +138,7 @@ class ContrastTab(Tab):
                 self._retune(self._brush.with_tone(self._tuning.picking, tone))
             self._tuning.picking = None
             return
-        self._chosen = None
+        self._begin_painting()
         brush = self._brush.but(**_PLAIN_ERASER) if touch.other else self._brush
         self._set_strokes((*self._work.strokes, brush.but(points=(touch.point,))))
         self._is_drawing = True
@@ -118,7 +151,10 @@ class ContrastTab(Tab):
         self._is_drawing = False
 
     def scroll(self, steps: float, *, shifted: bool) -> None:
-        self._in_hand = nudged(self._in_hand, "opacity" if shifted else "radius", WHEEL_STEP**steps)
+        if shifted:
+            self._retune(nudged(self._brush, "opacity", WHEEL_STEP**steps))
+        else:
+            self._in_hand = nudged(self._in_hand, "radius", WHEEL_STEP**steps)
 
     def resize_brush(self, radius: float) -> None:
         self._in_hand = self._in_hand.but(radius=radius)
@@ -132,7 +168,7 @@ class ContrastTab(Tab):
         return unclaimed(drawings, self._work.strokes)
 
     def adopt(self, drawings: Sequence[Drawing]) -> list[Drawing]:
-        self._chosen = None
+        self._begin_painting()
         self._set_strokes((*self._work.strokes, *(s for drawing in drawings for s in with_brush(self._brush, drawing))))
         return []
 
@@ -150,28 +186,17 @@ class ContrastTab(Tab):
 
     def _describe_history(self, panel: Panel) -> None:
         strokes = self._work.strokes
-
-        def delete(index: int) -> None:
-            self._chosen = None
-            self._set_strokes(replaced(strokes, index))
-
-        if not strokes:
-            return
         with panel.section("history", "History", open=True):
             panel.items(
                 "history.strokes",
                 [Item(f"{n}. {_TOOLS[each.brush][0]}", shown=each.visible) for n, each in enumerate(strokes, 1)],
                 self._selected,
                 self._choose,
-                tip="Select a stroke to retune it",
-                show=lambda index, shown: self._set_strokes(
-                    replaced(strokes, index, strokes[index].but(visible=shown))
-                ),
-                delete=delete,
-            )
-            tip = "Go back to the brush in hand"
-            panel.button(
-                "history.done", "Done", partial(self._choose, None), tip=tip, enabled=self._selected is not None
+                tip="Select a stroke to retune it. On the picture, Ctrl-click selects one and Ctrl-drag moves it",
+                rows=_HISTORY_ROWS,
+                empty="Your strokes are listed here",
+                show=lambda index, shown: self._put(index, strokes[index].but(visible=shown)),
+                delete=self._remove,
             )
 
     def _change_in(self, frame: Frame) -> Picture:
@@ -192,26 +217,57 @@ class ContrastTab(Tab):
         return self._chosen if self._chosen is not None and self._chosen < len(self._work.strokes) else None
 
     @property
+    def _tuned(self) -> list[int]:
+        """The strokes that the controls change: the chosen one, or else those just painted with the brush in hand."""
+        if self._selected is not None:
+            return [self._selected]
+        strokes = self._work.strokes
+        fresh = range(len(strokes) if self._fresh_from is None else self._fresh_from, len(strokes))
+        return [index for index in fresh if strokes[index].brush == self._in_hand.brush]
+
+    @property
     def _brush(self) -> BrushStroke:
-        """What the controls show."""
+        """What the controls show. It goes by the strokes, which an undo may have changed."""
         if self._selected is not None:
             return self._work.strokes[self._selected]
-        is_gone = all(region.name != self._in_hand.region for region in self.document.edit.regions)
-        return self._in_hand.but(region=None) if is_gone else self._in_hand
+        brush = _tuned_like(self._in_hand, self._work.strokes[self._tuned[-1]]) if self._tuned else self._in_hand
+        return brush if brush.region and self.document.edit.has_region(brush.region) else brush.but(region=None)
 
     def _retune(self, brush: BrushStroke) -> None:
-        if self._selected is None:
-            self._in_hand = brush
-        else:
-            self._set_strokes(replaced(self._work.strokes, self._selected, brush))
+        if self._selected is not None:
+            self._put(self._selected, brush)
+            return
+        tuned, self._in_hand = self._tuned, brush
+        self._set_strokes(tuple(_tuned_like(s, brush) if n in tuned else s for n, s in enumerate(self._work.strokes)))
+
+    def _take(self, brush: BrushStroke) -> None:
+        self._fresh_from = None
+        self._retune(brush)
+
+    def _keep(self) -> None:
+        """What is painted no longer follows the controls."""
+        self._choose(None)
+        self._in_hand, self._fresh_from = self._brush, None
+
+    def _begin_painting(self) -> None:
+        self._chosen, count = None, len(self._work.strokes)
+        self._fresh_from = count if self._fresh_from is None else min(self._fresh_from, count)
 
     def _choose(self, index: int | None) -> None:
         self._chosen, self._tuning.picking = index, None
 
     def _take_tool(self, tool: str, _: bool) -> None:
-        self._is_global, self._chosen, self._tuning.picking = tool == "global", None, None
+        self._keep()
+        self._is_global = tool == "global"
         if not self._is_global:
             self._in_hand = self._in_hand.but(brush=tool)
+
+    def _put(self, index: int, *strokes: BrushStroke) -> None:
+        self._set_strokes(replaced(self._work.strokes, index, *strokes))
+
+    def _remove(self, index: int) -> None:
+        self._keep()
+        self._put(index)
 
     def _set_strokes(self, strokes: tuple[BrushStroke, ...]) -> None:
         if len(strokes) > MAX_STROKES:
@@ -221,3 +277,7 @@ class ContrastTab(Tab):
     def _unbrushed(self) -> Photo:
         """The working photo as this tool finds it."""
         return self.document.renderer.small_result(self.document.edit.but(contrast=Brushwork(), expansion=None))
+
+
+def _tuned_like(stroke: BrushStroke, brush: BrushStroke) -> BrushStroke:
+    return stroke.but(**{name: getattr(brush, name) for name in _RETUNED})

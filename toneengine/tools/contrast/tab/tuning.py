@@ -9,31 +9,39 @@ from ....runtime.settings import declaration
 from ....workbench.controls import Item, Panel, setter
 from ....workbench.requests import Pointer
 from ....workbench.tabs.drawing import unique_name
+from ....workbench.tabs.tab import Gallery
 from .. import TONES, BrushStroke
-from .palette import BUILT_IN, NamedBrush, Palette
-from .pictures import VARIATION_ROWS, curve_chart, variation, variations
+from .pictures import curve_chart
+from .samples import Samples, cell_at, variations
+from .saved_brushes import BUILT_IN, NamedBrush, SavedBrushes
 
-_CURVE = (*TONES, "contrast")
+CURVE = (*TONES, "contrast")
 _HANDLING = ("brush", "stops", "radius", "hardness", "opacity", "cumulative", "within_edges")
 _PICKS = {"low": "Low", "midtone": "Mid", "high": "High"}
+_TONE_TRACK = "#141414", "#f0f0f0"
+_SAMPLE_HEIGHT, _CELL_HEIGHT = 64, 100  # logical pixels
 
 
 class Tuning:
     def __init__(
         self,
         change: Callable[[BrushStroke], object],
+        take: Callable[[BrushStroke], object],
         as_begun: Callable[[BrushStroke], BrushStroke],
         photo: Callable[[], Photo],
+        samples: Samples,
     ) -> None:
+        """``change`` retunes the brush and the strokes that follow it; ``take`` starts afresh with another."""
         self.picking: str | None = None  # the tone that the next click on the photo sets
-        self.centre = 0.5  # how far down the photo the variations' sample lies
-        self._change, self._as_begun, self._photo = change, as_begun, photo
-        self._by_variations = False
+        self.by_variations = False
+        self.gallery: Gallery | None = None  # as last described
+        self._change, self._start_with, self._as_begun = change, take, as_begun
+        self._photo, self._samples = photo, samples
         self._dragged = "midtone"
-        self._palette = Palette()
+        self._saved = SavedBrushes()
 
     def describe(self, panel: Panel, brush: BrushStroke) -> None:
-        brushes = (*BUILT_IN, *self._palette.saved)
+        brushes = (*BUILT_IN, *self._saved.brushes)
         options = {str(index): each.name for index, each in enumerate(brushes)}
         current = [index for index, each in enumerate(brushes) if each.brush.transformation == brush.transformation]
         panel.choice(
@@ -49,35 +57,50 @@ class Tuning:
                 tip = f"Pick the {label.lower()} tone by clicking the photo"
                 panel.toggle(f"pick.{name}", label, self.picking == name, partial(self._pick, name), tip=tip)
             tip = "Tune the brush by choosing among previews"
-            panel.toggle("variations", "Variations", self._by_variations, setter(self, "_by_variations"), tip=tip)
-        if self._by_variations:
-            self._describe_variations(panel, brush)
+            panel.toggle("variations", "Variations", self.by_variations, setter(self, "by_variations"), tip=tip)
+        sheet = partial(self._samples.sheet, scale=panel.scale, monitor=panel.monitor)
+        is_roomy = panel.is_beside_preview
+        cells, columns = variations(brush), 4 if is_roomy else 2
+        gallery = Gallery(
+            partial(sheet, cells=cells, columns=columns, as_painted=True), partial(self._vary, brush, columns)
+        )
+        self.gallery = gallery if self.by_variations and is_roomy else None
+        if self.by_variations and not is_roomy:
+            panel.picture(
+                "brush.variations",
+                _CELL_HEIGHT * len(cells) // columns,
+                gallery.draw,
+                tip="Click the one that you like best",
+                pointer=lambda event, x, y: event.phase == "press" and gallery.click(x, y),
+            )
         else:
+            sample = partial(sheet, cells=[("Before", None), ("After", brush)], columns=2, as_painted=False)
+            panel.picture("brush.sample", _SAMPLE_HEIGHT, sample, tip="What the brush does, where you last painted")
             self._describe_sliders(panel, brush)
 
-    def describe_palette(self, panel: Panel, brush: BrushStroke) -> None:
-        palette, saved = self._palette, self._palette.saved
+    def describe_saved(self, panel: Panel, brush: BrushStroke) -> None:
+        store, saved = self._saved, self._saved.brushes
         with panel.section("palette", "Saved brushes"):
-            if palette.fault:
-                panel.text("palette.fault", palette.fault)
+            if store.fault:
+                panel.text("palette.fault", store.fault)
             panel.items(
                 "palette.saved",
                 [Item(each.name) for each in saved],
                 None,
                 lambda index: self._take(brush, saved[index]),
-                rename=lambda index, name: palette.rename(saved[index], name),
-                delete=lambda index: palette.remove(saved[index]),
+                rename=lambda index, name: store.rename(saved[index], name),
+                delete=lambda index: store.remove(saved[index]),
             )
             name = unique_name("My brush", lambda name: any(each.name == name for each in saved), numbered=True)
             bare = brush.but(points=(), bitmap=None, source="", region=None, visible=True)
             tip = "Keep this brush for other photos"
-            panel.button("palette.save", "Save this brush", lambda: palette.add(NamedBrush(name, bare)), tip=tip)
+            panel.button("palette.save", "Save this brush", lambda: store.add(NamedBrush(name, bare)), tip=tip)
 
     def _describe_sliders(self, panel: Panel, brush: BrushStroke) -> None:
         keys = brush.low, brush.midtone, brush.high
         panel.picture(
             "brush.curve",
-            96,
+            84,
             lambda w, h: curve_chart(w, h, lightness(self._photo().luminance), brush.warped, keys),
             tip="What the brush makes of each tone, over the photo's histogram. Drag the points",
             pointer=partial(self._drag_curve, brush),
@@ -86,20 +109,16 @@ class Tuning:
         for name in ("midtone", "new_midtone", "low", "high"):
             meta, default = declaration(BrushStroke, name)
             default = brush.midtone if name == "new_midtone" else default
-            panel.declared(f"brush.{name}", meta, getattr(brush, name), default, partial(self._move, brush, name))
+            move = partial(self._move, brush, name)
+            panel.declared(f"brush.{name}", meta, getattr(brush, name), default, move, _TONE_TRACK)
 
-    def _describe_variations(self, panel: Panel, brush: BrushStroke) -> None:
-        def choose(event: Pointer, x: float, y: float) -> None:
-            if event.phase == "press" and 0 <= x < 1 and 0 <= y < 1:
-                self._change(variation(brush, int(y * VARIATION_ROWS), int(x * 2)))
-
-        panel.picture(
-            "brush.variations",
-            58 * VARIATION_ROWS,
-            lambda w, h: variations(w, h, self._photo(), brush, self.centre, panel.scale),
-            tip="Click the one that you like best",
-            pointer=choose,
-        )
+    def _vary(self, brush: BrushStroke, columns: int, x: float, y: float) -> None:
+        cells = variations(brush)
+        number = cell_at(x, y, len(cells), columns)
+        if number == len(cells) - 1:
+            self.by_variations = False
+        elif number is not None and (chosen := cells[number][1]):
+            self._change(chosen)
 
     def _drag_curve(self, brush: BrushStroke, event: Pointer, x: float, y: float) -> None:
         tone, height = (float(round(100 * min(max(value, 0), 1))) for value in (x, 1 - y))
@@ -116,5 +135,5 @@ class Tuning:
 
     def _take(self, brush: BrushStroke, chosen: NamedBrush) -> None:
         """A ready brush sets only the curve; a saved one is all of the brush, but not where it goes."""
-        names = _CURVE if chosen in BUILT_IN else (*_CURVE, *_HANDLING)
-        self._change(brush.but(**{name: getattr(chosen.brush, name) for name in names}))
+        names = CURVE if chosen in BUILT_IN else (*CURVE, *_HANDLING)
+        self._start_with(brush.but(**{name: getattr(chosen.brush, name) for name in names}))

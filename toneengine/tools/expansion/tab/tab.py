@@ -26,6 +26,14 @@ _PRESET_FIELDS = ("zones", "subject_zones", "restraint", "smooth")
 _SWEEP = slider(
     "Look at", -6, 2, "stops", "Darken the preview to see into the highlights. The result is not changed", step=0.1
 )
+_FORMATS = {
+    "Ultra HDR JPEG": (".jpg", ".jpeg"),
+    "AVIF, PQ": (".avif",),
+    "PNG, PQ": (".png",),
+    "OpenEXR": (".exr",),
+    "Radiance": (".hdr",),
+    "TIFF, floating point": (".tif", ".tiff"),
+}
 _FIRST_SWEEP = -1.0
 _RENDERING_SHARE = 0.6  # of an export's time
 
@@ -62,7 +70,9 @@ class HdrTab(Tab):
         panel.settings("hdr", settings, ("peak",), partial(self._move_peak, settings))
         panel.settings("hdr", settings, ("restraint", "saturation"), self._change)
         tip = "By the name's ending: .jpg (Ultra HDR), .avif or .png (PQ), .exr, .hdr or .tif"
-        panel.file_button("hdr.export", "Export HDR…", "save-file", self._export, tip=tip, name="hdr.jpg")
+        panel.file_button(
+            "hdr.export", "Export HDR…", "save-file", self._export, tip=tip, name="hdr.jpg", formats=_FORMATS
+        )
         self._describe_subject(panel, settings)
         self._describe_curve(panel, settings)
         with panel.section("hdr.advanced", "Advanced"):
@@ -81,7 +91,7 @@ class HdrTab(Tab):
             return views.zone_colours(tile.photo.space.luminance(ordinary))
         if self._view == "nits":
             return views.false_colour(tile.photo.space.luminance(frame.result))
-        return on_screen(frame.result, tile.photo, gain=2**self._sweep)
+        return on_screen(frame.result, tile.photo, gain=2**self._sweep, monitor=frame.monitor)
 
     def follow_rename(self, old: str, new: str) -> None:
         if self._last_settings.region == old:

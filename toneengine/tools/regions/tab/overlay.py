@@ -1,49 +1,99 @@
-"""Strokes and gradients, drawn over the preview."""
+"""How regions show: their tints, strokes and thumbnails, and where their pins go."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 
-from ....image.arrays import Picture, Plane
-from ....selection import LASSOS, LinearGradient, RadialGradient
-from ....selection.strokes import Stroke
-from ....workbench.display import coat_of, paint, rgb
+from ....image.arrays import Picture, Plane, ramp
+from ....image.photo import Photo
+from ....propagation import Maps
+from ....selection import LASSOS
+from ....workbench.display import Colour, coverage_of, on_screen, paint, rgb
 from ....workbench.tabs.drawing import trace
+from ....workbench.tabs.region_list import COLOURS
 from ....workbench.tabs.tab import Frame
 from .. import Region
+from .brush import is_reversed
 
 _PROTECTED = (235, 235, 235)
-_TINT, _SELECTED, _OTHERS = 0.3, 0.55, 0.3  # opacities
+_GREYING, _TINT, _STROKES = 0.75, 0.4, 0.55  # opacities
 _LINE = 2  # logical pixels
-_HANDLE = 9
+_SMALL_EDGE = 96
+_HUE_SPREAD = np.radians(45)  # a tint within about this of the photo's hue is hard to see
+_CHROMAS = 6, 20  # in CIELAB: from grey to clearly coloured
+_MOST_CLASH = 0.25
+_THUMBNAIL_GREYS = 20, 240
 
 
-def tint(picture: Picture, mask: Plane, region: Region) -> None:
-    paint(picture, coat_of(mask), rgb(region.colour), _TINT)
+class Appearance(NamedTuple):
+    colour: Colour  # the region's own, unless that would be lost on what lies under it
+    mask: Plane  # small
+
+    def thumbnail(self, width: int, height: int) -> Picture:
+        """The mask, beside a stripe of the colour."""
+        picture, stripe = np.full((height, width, 3), _THUMBNAIL_GREYS[0] * 2, np.uint8), max(width // 12, 1)
+        zoom = min(max(width - stripe, 1) / self.mask.shape[1], height / self.mask.shape[0])
+        size = [max(round(edge * zoom), 1) for edge in self.mask.shape[::-1]]
+        greys = np.interp(cv2.resize(self.mask, size, interpolation=cv2.INTER_AREA), (0, 1), _THUMBNAIL_GREYS)
+        left, top = min((width + stripe - size[0]) // 2, width - size[0]), (height - size[1]) // 2
+        picture[top : top + size[1], left : left + size[0]] = greys[..., None]
+        picture[:, :stripe] = self.colour
+        return picture
+
+    @property
+    def middle(self) -> tuple[float, float] | None:
+        """The place that lies deepest in the mask; None if that is empty."""
+        if self.mask.max() < 0.02:
+            return None
+        inside = np.pad(self.mask > self.mask.max() / 2, 1).astype(np.uint8)
+        depths = cv2.GaussianBlur(cv2.distanceTransform(inside, cv2.DIST_L2, 5), (0, 0), 1) * inside
+        row, column = np.unravel_index(depths.argmax(), depths.shape)
+        return (float(column) - 0.5) / self.mask.shape[1], (float(row) - 0.5) / self.mask.shape[0]
 
 
-def draw_regions(picture: Picture, frame: Frame, regions: Sequence[Region], selected: int) -> None:
-    for index, region in enumerate(regions):
-        if region.visible:
-            _draw_region(picture, frame, region, _SELECTED if index == selected else _OTHERS)
+def appearances(masks: Maps, own_colours: Sequence[str], working: Photo) -> list[Appearance]:
+    small = working.fitted(_SMALL_EDGE)
+    hues, strengths = _hues(on_screen(small.pixels, small))
+    found: list[Appearance] = []
+    for plane, own in zip(masks.planes, own_colours, strict=True):
+        mask = np.asarray(cv2.resize(plane, (small.width, small.height), interpolation=cv2.INTER_AREA), np.float32)
+        taken = {*map(rgb, own_colours), *(each.colour for each in found)}
+        colours = [rgb(own), *sorted(map(rgb, reversed(COLOURS)), key=taken.__contains__)]  # new regions take the first
+        turns = (hues[..., None] - _hues(np.array([colours], np.uint8))[0][0] + np.pi) % (2 * np.pi) - np.pi
+        clashes = np.tensordot(mask * strengths, np.exp(-np.square(turns / _HUE_SPREAD)), 2) / max(mask.sum(), 1e-6)
+        found.append(Appearance(colours[np.maximum(clashes, _MOST_CLASH).argmin()], mask))
+    return found
 
 
-def _draw_region(picture: Picture, frame: Frame, region: Region, opacity: float) -> None:
-    tile, line, handle = frame.tile, _LINE * frame.scale, _HANDLE * frame.scale
-    painted = np.zeros(picture.shape[:2], np.uint8)
+def tint(picture: Picture, mask: Plane, colour: Colour) -> None:
+    """Mostly in place of the photo's own colours, with which it would mix to another."""
+    greys = cv2.cvtColor(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
+    weights = np.ascontiguousarray(mask * np.float32(_GREYING))
+    picture[:] = cv2.blendLinear(greys, picture, weights, 1 - weights)
+    paint(picture, coverage_of(mask), colour, _TINT)
+
+
+def draw_strokes(picture: Picture, frame: Frame, region: Region, colour: Colour) -> None:
+    """Those that add to what changes in the region's colour, and those that hold it back in white."""
+    tile, painted = frame.tile, np.zeros(picture.shape[:2], np.uint8)
+    paint_colour, protect_colour = (_PROTECTED, colour) if is_reversed(region) else (colour, _PROTECTED)
     for stroke in region.strokes:
         if stroke.brush in LASSOS:
-            trace(painted, tile, stroke.but(points=stroke.points + stroke.points[:1]), width=line)
+            trace(painted, tile, stroke.but(points=stroke.points + stroke.points[:1]), width=_LINE * frame.scale)
         else:
             trace(painted, tile, stroke, 0 if stroke.brush in ("protect", "eraser") else 255)
-    for shape in region.shapes:
-        if isinstance(shape, LinearGradient | RadialGradient):
-            trace(painted, tile, Stroke((shape.start, shape.end)), width=line)
-            trace(painted, tile, Stroke((shape.start,)), width=handle)
-    paint(picture, painted, rgb(region.colour), opacity)
+    paint(picture, painted, paint_colour, _STROKES)
     if any(stroke.brush == "protect" for stroke in region.strokes):
         protected = np.zeros_like(painted)
         for stroke in region.strokes:
             if stroke.brush not in LASSOS:
                 trace(protected, tile, stroke, 255 if stroke.brush == "protect" else 0)
-        paint(picture, protected, _PROTECTED, opacity)
+        paint(picture, protected, protect_colour, _STROKES)
+
+
+def _hues(picture: Picture) -> tuple[Plane, Plane]:
+    """Each pixel's hue angle, and how clearly it has one, from 0 to 1."""
+    _, a, b = cv2.cvtColor(picture.astype(np.float32) / 255, cv2.COLOR_RGB2Lab).transpose(2, 0, 1)
+    return np.arctan2(b, a), ramp(np.hypot(a, b), *_CHROMAS)

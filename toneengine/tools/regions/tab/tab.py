@@ -1,36 +1,45 @@
-"""The Regions tab: the list, the sliders and the brushes."""
+"""The Regions tab: the row of tools, the list of regions, and what goes where."""
 
 from collections.abc import Sequence
 from functools import partial
 
-from ....image.arrays import Picture
+from ....image.arrays import Floats, Picture
+from ....image.colour import lightness
 from ....image.photo import Photo
-from ....runtime.errors import ToneEngineError
+from ....propagation import Maps
 from ....runtime.limits import MAX_STROKES
-from ....runtime.settings import declaration
-from ....selection import LASSOS, LinearGradient, RadialGradient, Scribble, Sky, Subject, pin_lasso
-from ....workbench.controls import Item, Panel, nudged
+from ....runtime.memo import keeps_last
+from ....runtime.settings import later_fields
+from ....selection import ControlPoint, LinearGradient, People, RadialGradient, Sky, Subject
+from ....workbench.controls import Item, Panel, setter
 from ....workbench.display import grey_picture
 from ....workbench.document import Document
+from ....workbench.handles import Handle, View
 from ....workbench.imported import Drawing, Origin
-from ....workbench.tabs.drawing import extended, refreshed, unclaimed, with_brush
+from ....workbench.tabs.drawing import refreshed, unclaimed, with_brush
 from ....workbench.tabs.region_list import RegionList, add_region
-from ....workbench.tabs.tab import WHEEL_STEP, Frame, Tab, Touch
-from .. import SLIDERS, TONE_SLIDERS, Region
+from ....workbench.tabs.tab import Frame, Tab, Touch
+from .. import SLIDERS, Region
 from . import overlay
+from .brush import BrushTool
+from .curve import CurveEditor
+from .outlines import Placed, outline
+from .parts import Parts
+from .pins import pins
 from .presets import PRESETS
-from .shapes import Shapes, is_found
+from .shape_tools import GradientTool, PeopleTool, PointTool, RangeTool, RegionTool
+from .sliders import changer, describe_sliders, is_whole_photo, start_whole_photo
 from .white import balanced
 
-_MODES = {
-    "paint": ("Paint", "Scribble on what you want to change", "p"),
-    "protect": ("Protect", "Scribble on what must stay as it is. The right button always does this", "x"),
-    "eraser": ("Erase", "Rub out this region's strokes", "e"),
-    "white": ("Pick white", "Set Temperature and Tint by a click on something that should be white or grey", "w"),
+_TOOLS = {
+    "brush": ("Scribble on something, and the region follows its edges", "k"),
+    "point": ("Click something: a control point takes what looks alike within its ring", "u"),
+    "linear": ("Drag a linear gradient", "g"),
+    "radial": ("Drag a radial gradient", "r"),
+    "range": ("Click a colour or a tone, to take it all over the photo", "i"),
 }
-_GRADIENTS: dict[str, type[LinearGradient | RadialGradient]] = {"linear": LinearGradient, "radial": RadialGradient}
-_GREY_SLIDERS = ("exposure", "contrast")
-_BY_LIKENESS = ("luminance", "lumachrome")
+_OPTION_LINES, _ROWS = 2, 3
+_SAMPLE = slice(None, None, 3), slice(None, None, 3)
 
 
 class RegionsTab(Tab):
@@ -40,12 +49,19 @@ class RegionsTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._regions = RegionList(lambda: self.document)
-        self._shapes = Shapes(self._regions, self._take_tool)
-        self._mode, self._tool = "paint", "basic"
-        self._brush = Scribble()
-        self._dragging: str | None = None
-        self._pressed = Touch(0, 0)  # where a gradient's drag began
-        self._lassoed: Photo | None = None  # the result as it was when the last lasso was begun
+        self._parts = parts = Parts(self._regions)
+        self._brush = BrushTool(parts)
+        self._tools: dict[str, RegionTool] = {
+            "brush": self._brush,
+            "point": PointTool(parts),
+            "linear": GradientTool(parts, LinearGradient),
+            "radial": GradientTool(parts, RadialGradient),
+            "range": RangeTool(parts),
+            "people": PeopleTool(parts),
+        }
+        self._curve = CurveEditor()
+        self._pressed: RegionTool | None = None
+        self._shows_advanced = False
 
     @property
     def is_needed_first(self) -> bool:
@@ -53,115 +69,101 @@ class RegionsTab(Tab):
 
     @property
     def hint(self) -> str:
-        region = self._regions.region
-        if self._in_hand == "white":
-            return "Click something in the region that should be white or grey."
-        if self._in_hand in _GRADIENTS:
-            return "Drag from where the change is full to where it ends."
-        if self._in_hand in LASSOS:
-            return "Draw a loop around the part that is too bright, or too dark."
-        if region is not None and region.is_light and not region.changes(*SLIDERS):
-            return "Scribble where this light falls, and with the right button where it does not. Then Pick white."
-        if region is None or not (region.strokes or region.shapes):
-            return "Scribble on the thing that you want to change."
-        if not region.changes(*SLIDERS):
-            return "Now move a slider. If the region takes in too much, scribble there with the right button."
-        if self._in_hand in _BY_LIKENESS:
-            return "The wheel sets the brush's size; with Shift, its threshold; with Ctrl, the zoom."
-        return "Press New to change something else, or Apply when you are done."
+        return "Click something that should be white or grey." if self._parts.picks_white else self._tool.hint
 
     @property
     def invitation(self) -> str:
-        return "Scribble on what you want to change"
+        return self.hint.partition(".")[0]
 
     @property
     def brush_radius(self) -> float:
-        return 0.0 if self._in_hand in (*_GRADIENTS, *LASSOS, "white") else self._brush.radius
+        return self._brush.radius if self._tool is self._brush and not self._parts.picks_white else 0.0
+
+    @property
+    def cursor(self) -> str:
+        is_selecting = self._tool is self._brush and self._brush.mode == "select"
+        return "cell" if self._parts.picks_white else "default" if is_selecting else self._tool.cursor
 
     def describe(self, panel: Panel) -> None:
-        regions, edit = self._regions, self.document.edit
-        items = [Item(region.name, region.colour, region.visible) for region in edit.regions]
-        panel.items(
-            "regions",
-            items,
-            regions.index,
-            regions.select,
-            rename=regions.rename,
-            show=regions.show,
-            delete=regions.delete,
-        )
-        with panel.row("regions.add"):
-            panel.button("regions.new", "New", self._new, tip="Start another region", key="n")
-            panel.button("regions.subject", "Subject", partial(self._find, Subject()), tip="A region of the subject")
-            panel.button("regions.sky", "Sky", partial(self._find, Sky()), tip="A region of the sky")
-            presets = {"": "Ready-made", **{name: name for name in PRESETS}}
-            panel.choice("regions.preset", "", presets, "", self._add_preset, tip="A region that is set up for a task")
-        region = regions.region or Region()  # a slider that is moved before the first stroke makes the region
-        sliders = _GREY_SLIDERS if self.document.is_grey else TONE_SLIDERS
-        panel.settings("region", region, sliders if region.is_light else (*sliders, "reach"), regions.change)
-        with panel.section("regions.detail", "Blur and sharpen", open=region.changes("blur", "sharpen")):
-            panel.settings("region", region, ("blur", "sharpen"), regions.change)
-        with panel.section("regions.brush", "Brush", open=True):
-            self._describe_brush(panel)
-        with panel.section("regions.mask", "Shape the mask"):
-            offered = {"light": not region.shapes, "similar": not region.is_light, "invert": True}
-            panel.settings("region", region, [name for name in offered if offered[name]], regions.change)
-            self._shapes.describe(panel)
+        self._describe_tools(panel)
+        with panel.group("regions.options", _OPTION_LINES):
+            self._tool.describe(panel)
+        self._describe_list(panel)
+        self._parts.describe(panel)
+        describe_sliders(panel, self._regions, partial(self._describe_white_picker, panel))
+        if "curve" not in later_fields(Region, panel.version):
+            with panel.section("regions.curve", "Curve", open=bool(self._parts.region.curve)):
+                self._curve.describe(panel, self._parts.region, self._tones, changer(self._regions))
+        with panel.greyed(self._regions.region is None):
+            panel.settings("region", self._parts.region, ("amount",), self._regions.change)
+        if self._shows_advanced:
+            with panel.section("regions.advanced", "Advanced", open=True):
+                propagation, change = self.document.edit.propagation, self.document.change
+                names = propagation.__struct_fields__
+                panel.settings("propagation", propagation, names, lambda new: change(propagation=new))
+
+    def describe_menu(self, panel: Panel) -> None:
         panel.document_buttons()
-        with panel.section("regions.advanced", "Advanced"):
-            names = edit.propagation.__struct_fields__
-            panel.settings("propagation", edit.propagation, names, lambda new: self.document.change(propagation=new))
+        tip, show = "Show the solver's settings, below the sliders", setter(self, "_shows_advanced")
+        panel.toggle("advanced", "Advanced settings", self._shows_advanced, show, tip=tip)
 
     def show(self, frame: Frame) -> Picture:
-        edit, index, region = self.document.edit, self._regions.index, self._regions.region
+        index, region = self._regions.index, self._regions.region
         if index is None or region is None:
             return super().show(frame)
         # A region that does nothing yet would be invisible, so its mask is shown in its colour.
-        is_tinted = frame.strokes and region.visible and not region.changes(*SLIDERS)
-        if frame.mask_view or is_tinted:
-            mask = self.document.renderer.small_masks(edit, draft=frame.draft).on(frame.tile)[index]
-        picture = grey_picture(mask) if frame.mask_view else super().show(frame)
-        if is_tinted and not frame.mask_view:
-            overlay.tint(picture, mask, region)
-        if frame.strokes:
-            overlay.draw_regions(picture, frame, edit.regions, index)
+        is_tinted = frame.strokes and region.visible and not region.changes(*SLIDERS) and not is_whole_photo(region)
+        match frame.hovered:
+            case ("pin", int(hovered), _):
+                index, is_tinted = hovered, True
+        if not (frame.mask_view or is_tinted):
+            return super().show(frame)
+        mask = self.document.renderer.small_masks(self.document.edit, draft=frame.draft).on(frame.tile)[index]
+        if frame.mask_view:
+            return grey_picture(mask)
+        picture = super().show(frame)
+        overlay.tint(picture, mask, self._appearances[index].colour)
         return picture
 
+    def draw_strokes(self, picture: Picture, frame: Frame) -> None:
+        if (index := self._regions.index) is not None and self._parts.region.visible:
+            overlay.draw_strokes(picture, frame, self._parts.region, self._appearances[index].colour)
+
+    def handles(self, view: View) -> list[Handle]:
+        if self._parts.picks_white:
+            return []
+        handles = self._brush.handles(view)
+        if isinstance(shape := self._parts.shape, Placed):
+            lines = outline(shape, view, self._parts.change)
+            handles += [each for each in lines if each.style != "area" or not self._parts.is_unplaced]
+        return handles + pins(self._parts, self._appearances, view)
+
     def press(self, touch: Touch) -> None:
-        tool = "protect" if touch.other else self._in_hand
-        if tool == "white":
+        if self._parts.picks_white and not touch.other:
             self._pick_white(touch)
             return
-        if tool in _GRADIENTS:
-            self._pressed = touch
-        elif tool == "eraser" and self._regions.region is None:
-            return
-        else:
-            region = self._regions.region or Region()
-            if len(region.strokes) >= MAX_STROKES:
-                raise ToneEngineError(f"A region holds at most {MAX_STROKES} strokes.")
-            if tool in LASSOS:
-                self._lassoed = self.document.renderer.small_result(self.document.edit.but(expansion=None))
-            stroke = self._judged(self._brush.but(brush=tool, points=(touch.point,)))
-            self._regions.change(region.but(strokes=(*region.strokes, stroke), visible=True))
-        self._dragging = tool
+        tool = self._brush if touch.other and not self._tool.takes_right_button else self._tool
+        tool.press(touch)
+        self._pressed = tool
 
     def drag(self, touch: Touch) -> None:
-        region = self._regions.region
-        if self._dragging in _GRADIENTS:
-            self._shapes.drag_gradient(_GRADIENTS[self._dragging], self._pressed, touch)
-        elif self._dragging and region and region.strokes:
-            stroke = self._judged(extended(region.strokes[-1], touch))
-            self._regions.change(region.but(strokes=(*region.strokes[:-1], stroke)))
+        if self._pressed:
+            self._pressed.drag(touch)
 
     def release(self) -> None:
-        self._dragging = None
+        self._pressed = None
+
+    def delete(self) -> None:
+        if isinstance(self._parts.shape, Placed):
+            self._parts.delete()
+        else:
+            self._brush.delete()
 
     def scroll(self, steps: float, *, shifted: bool) -> None:
-        self._tune(nudged(self._brush, "threshold" if shifted else "radius", WHEEL_STEP**steps))
+        self._brush.scroll(steps, shifted=shifted)
 
     def resize_brush(self, radius: float) -> None:
-        self._brush = self._brush.but(radius=radius)
+        self._brush.resize(radius)
 
     def refresh(self, origin: Origin, drawings: Sequence[Drawing]) -> list[Drawing]:
         """A region that loses its last stroke goes too, unless its sliders would be lost with it."""
@@ -178,14 +180,13 @@ class RegionsTab(Tab):
 
     def adopt(self, drawings: Sequence[Drawing]) -> list[Drawing]:
         """With Protect in hand they hold back the selected region. Otherwise each is a region's paint."""
-        protects = self._mode == "protect" and self._regions.region is not None
-        kind = self._tool if self._tool in _BY_LIKENESS else "basic"
-        brush = self._brush.but(brush="protect" if protects else kind)
+        protects = self._tool is self._brush and self._brush.mode == "protect" and self._regions.region is not None
         for drawing in drawings:
             if not protects:
                 self._regions.select(self._home_of(drawing))
-            region = self._regions.region or Region()
-            self._regions.change(region.but(strokes=(*region.strokes, *with_brush(brush, drawing))[:MAX_STROKES]))
+            region = self._parts.region
+            strokes = with_brush(self._brush.for_drawings(region, protects=protects), drawing)
+            self._regions.change(region.but(strokes=(*region.strokes, *strokes)[:MAX_STROKES]))
         return []
 
     def _home_of(self, drawing: Drawing) -> int:
@@ -199,67 +200,99 @@ class RegionsTab(Tab):
             return self._regions.index or 0
         return add_region(self.document, drawing.name, **ink)
 
-    def _describe_brush(self, panel: Panel) -> None:
-        with panel.row("regions.modes"):
-            for mode, (label, tip, key) in _MODES.items():
-                panel.toggle(
-                    f"mode.{mode}", label, self._mode == mode, partial(self._take_mode, mode), tip=tip, key=key
-                )
-        brushes = (declaration(Scribble, "brush")[0].extra or {})["options"]
-        tools = {name: label for name, label in brushes.items() if name not in _MODES}
-        tools |= {"linear": "Linear gradient", "radial": "Radial gradient"}
-        panel.choice("regions.tool", "Kind", tools, self._tool, self._take_tool, tip="What Paint takes hold of")
-        names = ["radius"] if self.brush_radius else []
-        names += ["threshold", "falloff"] if self._in_hand in _BY_LIKENESS else []
-        names += ["level"] if self._in_hand in LASSOS else []
-        panel.settings("scribble", self._brush, names, self._tune)
+    def _describe_tools(self, panel: Panel) -> None:
+        tool = self._parts.tool
+        with panel.row("regions.tools", "tools"):
+            for name, (tip, key) in _TOOLS.items():
+                with panel.greyed(name == "point" and panel.version < ControlPoint.since):
+                    take = partial(self._take_tool, name)
+                    panel.toggle(f"tool.{name}", name.title(), tool == name, take, tip=tip, key=key, icon=name)
+            panel.separator("regions.detected")
+            for kind, what in ((Subject, "the subject"), (People, "the people"), (Sky, "the sky")):
+                name, start = kind.__name__.lower(), partial(self._parts.start, kind())
+                with panel.greyed(panel.version < kind.since):
+                    panel.button(f"regions.{name}", name.title(), start, tip=f"A region of {what}", icon=name)
+        self._brush.add_shortcuts(panel)
+
+    def _describe_list(self, panel: Panel) -> None:
+        regions, region, index = self._regions, self._parts.region, self._regions.index or 0
+        items = [
+            Item(each.name, shown=each.visible, thumbnail=appearance.thumbnail)
+            for each, appearance in zip(self.document.edit.regions, self._appearances, strict=True)
+        ]
+        panel.items(
+            "regions",
+            items,
+            regions.index,
+            self._parts.choose_region,
+            rows=_ROWS,
+            empty="Your regions are listed here",
+            rename=regions.rename,
+            show=regions.show,
+            move=regions.move,
+            delete=regions.delete,
+        )
+        with panel.row("regions.add"):
+            panel.button("regions.new", "New", self._new, tip="Start another region, with the brush", key="n")
+            with panel.menu("regions.presets", "Ready-made", tip="A region that is set up for a task"):
+                panel.choice("regions.preset", "", {name: name for name in PRESETS}, "", self._add_preset)
+            with panel.greyed(not (region.strokes or region.shapes)):
+                tip, invert = "Invert: change everything else", lambda on: regions.change(region.but(invert=on))
+                panel.toggle("region.invert", "Invert", region.invert, invert, tip=tip, icon="invert")
+            for name, label, act, can in (
+                ("duplicate", "Duplicate", partial(regions.duplicate, index), bool(items)),
+                ("up", "Move up", partial(regions.move, index, index - 1), index > 0),
+                ("down", "Move down", partial(regions.move, index, index + 1), index + 1 < len(items)),
+            ):
+                panel.button(f"regions.{name}", label, act, tip=label, icon=name, enabled=can)
+
+    def _describe_white_picker(self, panel: Panel) -> None:
+        tip = "Set Temperature and Tint by a click on something that should be white or grey"
+        parts = self._parts
+        with panel.row("regions.white"):
+            panel.toggle("mode.white", "Pick white", parts.picks_white, setter(parts, "picks_white"), tip=tip, key="w")
 
     @property
-    def _in_hand(self) -> str:
-        return self._tool if self._mode == "paint" else self._mode
+    def _tool(self) -> RegionTool:
+        return self._tools[self._parts.tool]
 
-    def _tune(self, brush: Scribble) -> None:
-        """What a brush catches can only be judged once it is drawn, so the last stroke follows those settings."""
-        changes = {
-            name: getattr(brush, name)
-            for name in ("threshold", "falloff", "level")
-            if getattr(brush, name) != getattr(self._brush, name)
-        }
-        self._brush, region = brush, self._regions.region
-        if changes and region and region.strokes and (last := region.strokes[-1]).brush == self._in_hand != "basic":
-            self._regions.change(region.but(strokes=(*region.strokes[:-1], self._judged(last.but(**changes)))))
+    @property
+    def _appearances(self) -> list[overlay.Appearance]:
+        if not (regions := self.document.edit.regions):
+            return []
+        masks = self.document.renderer.small_masks(self.document.edit, draft=True)
+        return self._appearances_of(masks, [each.colour for each in regions], self.document.photo.working)
 
-    def _judged(self, stroke: Scribble) -> Scribble:
-        """A lasso from a stored Edit is left for ``Document.complete`` to judge anew."""
-        if stroke.brush not in LASSOS:
-            return stroke
-        loose = stroke.but(bitmap=None)
-        return loose if self._lassoed is None else pin_lasso(loose, self._lassoed)
+    @keeps_last
+    def _appearances_of(self, masks: Maps, colours: list[str], working: Photo) -> list[overlay.Appearance]:
+        return overlay.appearances(masks, colours, working)
+
+    def _tones(self) -> Floats:
+        """The L* of a sample of the selected region's pixels, before the regions act."""
+        luminance, index = self._parts.corrected.luminance[_SAMPLE], self._regions.index
+        if index is not None:
+            masks = self.document.renderer.small_masks(self.document.edit, draft=True)
+            luminance = luminance[masks.planes[index][_SAMPLE] > 0.5]
+        return lightness(luminance.ravel())
 
     def _pick_white(self, touch: Touch) -> None:
+        """Before there is a region, it balances the whole photo."""
         if self._regions.index is None:
-            self._mode = "paint"
-            raise ToneEngineError("First scribble on the part whose colour is wrong.")
-        self._regions.change(balanced(self.document, self._regions.index, touch))
-        self._mode = "paint"
+            start_whole_photo(self._regions)
+        self._regions.change(balanced(self.document, self._regions.index or 0, touch))
+        self._parts.picks_white = False
 
-    def _take_mode(self, mode: str, _: bool) -> None:
-        self._mode = mode
-
-    def _take_tool(self, tool: str) -> None:
-        self._mode, self._tool = "paint", tool
+    def _take_tool(self, tool: str, _: object = None) -> None:
+        self._brush.take()
+        self._parts.take_tool(tool)
 
     def _new(self) -> None:
-        self._mode = "paint"
-        self._regions.select(add_region(self.document))
+        self._take_tool("brush")
+        self._regions.add()
 
     def _add_preset(self, name: str) -> None:
-        preset = PRESETS.get(name)
-        if preset and all(is_found(self.document, shape) for shape in preset.shapes[:1]):
-            self._mode = "paint"
-            fields = {field: getattr(preset, field) for field in ("shapes", "light", "invert", *SLIDERS)}
-            self._regions.select(add_region(self.document, name, **fields))
-
-    def _find(self, shape: Subject | Sky) -> None:
-        if is_found(self.document, shape):
-            self._regions.start(type(shape).__name__, shape)
+        preset = PRESETS[name]
+        if all(self._parts.is_found(shape) for shape in preset.shapes[:1]):
+            self._take_tool("brush")
+            self._regions.add(name, **{key: getattr(preset, key) for key in ("shapes", "light", "invert", *SLIDERS)})
+            self._parts.choose_region(len(self.document.edit.regions) - 1)

@@ -26,16 +26,16 @@ BUILT_IN = (
 )
 
 
-class Palette:
+class SavedBrushes:
     """The file is read again before each change, as the other editor may have written it."""
 
     def __init__(self) -> None:
         self._file = SettingsFile("brushes.json", _File)
         self.fault = ""
         try:
-            self.saved = self._file.read().brushes
+            self.brushes = self._file.read().brushes
         except ToneEngineError as error:
-            self.saved, self.fault = (), str(error)
+            self.brushes, self.fault = (), str(error)
 
     def add(self, brush: NamedBrush) -> None:
         self._write((*self._file.read().brushes, brush))
@@ -48,4 +48,4 @@ class Palette:
 
     def _write(self, brushes: tuple[NamedBrush, ...]) -> None:
         self._file.update(brushes=brushes)
-        self.saved, self.fault = brushes, ""
+        self.brushes, self.fault = brushes, ""

@@ -1,0 +1,99 @@
+"""Buttons, toggles, and buttons that open a menu."""
+
+from functools import partial
+
+from ...common.controls import Entry, menu_entries
+from ..qt import Qt, QtCore, QtWidgets
+from .control import ControlWidget, Policy, caption, icon, line_height
+
+_ICON, _TOOL_ICON = 16, 20  # logical pixels
+_TOOL_TYPE = 0.76  # of the usual size
+
+
+class Button(ControlWidget):
+    """With an icon, the label is left to screen readers, or in a row of tools goes under it."""
+
+    def build(self) -> None:
+        self.button = self._button()
+        self.button.clicked.connect(self._clicked)
+        self.box.addWidget(self.button)
+
+    def refresh(self) -> None:
+        self.button.setText(caption(self.control["label"]))
+        if name := self.control.get("icon"):
+            self.button.setIcon(icon(name, self))
+
+    def _button(self) -> QtWidgets.QAbstractButton:
+        """A tool button, because a push button is never narrower than 80 pixels."""
+        button = QtWidgets.QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus)
+        button.setSizePolicy(Policy.Expanding, Policy.Fixed)
+        if self.row == "tools":
+            font = button.font()
+            font.setPointSizeF(font.pointSizeF() * _TOOL_TYPE)
+            button.setFont(font)
+            button.setAutoRaise(True)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setIconSize(QtCore.QSize(_TOOL_ICON, _TOOL_ICON))
+            button.setStyleSheet("QToolButton { border: none; padding: 2px 0 0 0; margin: 0 }")
+            button.setMinimumWidth(button.fontMetrics().horizontalAdvance(self.control["label"]))
+        else:
+            button.setFixedHeight(line_height(self))
+            button.setIconSize(QtCore.QSize(_ICON, _ICON))
+            if self.control.get("icon"):
+                button.setAutoRaise(True)
+                button.setFixedWidth(line_height(self) + 2)
+                self.setSizePolicy(Policy.Fixed, Policy.Preferred)
+        return button
+
+    def _clicked(self) -> None:
+        if self.control.get("asks"):
+            self.context.ask(self.control)
+        else:
+            self.send()
+
+
+class Toggle(Button):
+    def refresh(self) -> None:
+        super().refresh()
+        self.button.setChecked(self.control["value"])
+
+    def _button(self) -> QtWidgets.QAbstractButton:
+        button = super()._button() if self.row else QtWidgets.QCheckBox()
+        button.setCheckable(True)
+        return button
+
+    def _clicked(self) -> None:
+        self.send(self.button.isChecked())
+
+
+class Menu(Button):
+    def build(self) -> None:
+        super().build()
+        self.menu = QtWidgets.QMenu(self, toolTipsVisible=True)
+        self.menu.aboutToShow.connect(self._fill)
+        self.button.setMenu(self.menu)
+        self.button.setPopupMode(QtWidgets.QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.button.setStyleSheet("QToolButton::menu-indicator { image: none }")
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.button.setText(f"{caption(self.control['label'])} \N{BLACK DOWN-POINTING SMALL TRIANGLE}")
+
+    def _fill(self) -> None:
+        self.menu.clear()
+        for entry in menu_entries(self.control):
+            if entry is None:
+                self.menu.addSeparator()
+                continue
+            action = self.menu.addAction(caption(entry.label))
+            action.setCheckable(entry.is_ticked or entry.value is True)
+            action.setChecked(entry.is_ticked)
+            action.setEnabled(entry.control["enabled"])
+            action.setToolTip(entry.control["tip"])
+            action.triggered.connect(partial(self._choose, entry))
+
+    def _choose(self, entry: Entry, _: bool = False) -> None:
+        if entry.control.get("asks"):
+            self.context.ask(entry.control)
+        else:
+            self.context.send("control", id=entry.control["id"], value=entry.value)

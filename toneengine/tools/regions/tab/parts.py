@@ -1,0 +1,250 @@
+"""A region's mask as a list of parts, and the tool in hand, which follows the part that is chosen."""
+
+from functools import partial
+from typing import NamedTuple
+
+from ....image.photo import Photo
+from ....runtime.errors import ToneEngineError
+from ....runtime.memo import keeps_last
+from ....selection import (
+    MAX_SHAPES,
+    All,
+    ColourRange,
+    ControlPoint,
+    LinearGradient,
+    LuminanceRange,
+    Mask,
+    People,
+    RadialGradient,
+    Shape,
+    Sky,
+    Subject,
+)
+from ....selection.shapes import Combine
+from ....workbench.controls import Item, Panel
+from ....workbench.tabs.drawing import replaced
+from ....workbench.tabs.region_list import RegionList, use_selection
+from ...tool import Analysis, Stages
+from .. import Region
+
+
+class Kind(NamedTuple):
+    name: str
+    label: str
+    tool: str = "brush"  # that works on it
+
+
+KINDS: dict[type[Shape], Kind] = {
+    Subject: Kind("subject", "Subject"),
+    People: Kind("people", "People", "people"),
+    Sky: Kind("sky", "Sky"),
+    ControlPoint: Kind("point", "Control point", "point"),
+    LinearGradient: Kind("linear", "Linear gradient", "linear"),
+    RadialGradient: Kind("radial", "Radial gradient", "radial"),
+    ColourRange: Kind("colour", "Colour range", "range"),
+    LuminanceRange: Kind("luminance", "Luminance range", "range"),
+    Mask: Kind("selection", "Selection"),
+    All: Kind("all", "Whole photo"),
+}
+_COMBINES: dict[Combine, tuple[str, str]] = {
+    "add": ("Add", "Take more into the mask"),
+    "subtract": ("Subtract", "Leave something out of the mask"),
+    "intersect": ("Intersect", "Keep only what also lies in something else"),
+}
+_ROWS, _SETTINGS_LINES = 3, 4
+
+
+def as_seen(shape: Shape, region: Region) -> Shape:
+    """What a part does to the pixels that change, from what it does to the mask before inversion, or the reverse."""
+    if not region.invert:
+        return shape
+    if shape.combine == "intersect":
+        return shape.but(combine="add", invert=not shape.invert)
+    if shape.combine == "add" and shape.invert:
+        return shape.but(combine="intersect", invert=False)
+    return shape.but(combine="subtract" if shape.combine == "add" else "add")
+
+
+class Parts:
+    def __init__(self, regions: RegionList) -> None:
+        self.regions = regions
+        self.tool = "brush"
+        self.is_unplaced = False  # the chosen part came from a menu, and the next press on the picture places it
+        self.picks_white = False  # for one click, whichever tool is in hand
+        self._chosen: int | None = None  # among the shapes
+
+    @property
+    def region(self) -> Region:
+        return self.regions.region or Region()
+
+    @property
+    def index(self) -> int | None:
+        """An undo may have taken the chosen shape away."""
+        shapes, chosen = self.region.shapes, self._chosen
+        is_there = chosen is not None and chosen < len(shapes) and KINDS[type(shapes[chosen])].tool == self.tool
+        return chosen if is_there else None
+
+    @property
+    def shape(self) -> Shape | None:
+        return None if self.index is None else self.region.shapes[self.index]
+
+    @property
+    def corrected(self) -> Photo:
+        """The working photo as the regions find it, which ranges go by."""
+        document = self.regions.document
+        return self._after(document.renderer.analysis, document.renderer.plan_before("regions", document.edit).stages)
+
+    def take_tool(self, tool: str) -> None:
+        self.tool, self._chosen, self.is_unplaced, self.picks_white = tool, None, False, False
+
+    def choose(self, index: int) -> None:
+        self.take_tool(KINDS[type(self.region.shapes[index])].tool)
+        self._chosen = index
+
+    def choose_region(self, index: int) -> None:
+        """With the tool that made it."""
+        self.regions.select(index)
+        if self.region.starts_from_paint:
+            self.take_tool("brush")
+        else:
+            self.choose(0)
+
+    def start(self, shape: Shape) -> None:
+        """A region of one shape."""
+        if self.is_found(shape):
+            self.regions.start(KINDS[type(shape)].label, shape)
+            self.choose(0)
+
+    def append(self, shape: Shape) -> None:
+        """``shape.combine`` is what it is to do to the pixels that change."""
+        shapes = self.region.shapes
+        if len(shapes) >= MAX_SHAPES:
+            raise ToneEngineError(f"A region holds at most {MAX_SHAPES} parts.")
+        self.regions.change(self.region.but(shapes=(*shapes, as_seen(shape, self.region)), visible=True))
+        self.choose(len(shapes))
+
+    def change(self, shape: Shape) -> None:
+        """Replace the chosen one."""
+        if self.index is not None:
+            self.regions.change(self.region.but(shapes=replaced(self.region.shapes, self.index, shape)))
+            self.is_unplaced = False
+
+    def delete(self) -> None:
+        """The chosen shape, and with its only part the region."""
+        if self.index is None or self.regions.index is None:
+            return
+        if len(self.region.shapes) == 1 and not self.region.strokes:
+            self.regions.delete(self.regions.index)
+            self.take_tool(self.tool)
+        else:
+            self._remove(self.index)
+
+    def is_found(self, shape: Shape) -> bool:
+        """If it is not, the user is told."""
+        document = self.regions.document
+        if document.renderer.analysis.selector.finds(shape):
+            return True
+        missing = "person" if isinstance(shape, People) else KINDS[type(shape)].name
+        where = "there" if isinstance(shape, People) and shape.at else "in this photo"
+        document.notice = f"No {missing} was found {where}. Scribble with the brush instead."
+        return False
+
+    def describe(self, panel: Panel) -> None:
+        with panel.section("regions.mask", "Mask"):
+            self._describe_list(panel)
+            with panel.row("shapes.menus"):
+                for combine in _COMBINES:
+                    self._describe_additions(panel, combine)
+                with panel.greyed(self.shape is None):
+                    self._describe_part_menu(panel)
+            with panel.group("regions.edge", _SETTINGS_LINES):
+                self._describe_settings(panel)
+
+    @keeps_last
+    def _after(self, analysis: Analysis, stages: Stages) -> Photo:
+        return analysis.after(stages)
+
+    def _describe_list(self, panel: Panel) -> None:
+        region = self.region
+        rows: list[int | None] = [*range(len(region.shapes))]  # None stands for the strokes
+        if region.strokes:
+            rows.insert(0 if region.starts_from_paint else len(rows), None)
+        is_listed = self.index in rows and (self.index is not None or self.tool == "brush")
+        panel.items(
+            "shapes",
+            [_item(region, index, is_first=row == 0) for row, index in enumerate(rows)],
+            rows.index(self.index) if is_listed else None,
+            lambda row: self.take_tool("brush") if (index := rows[row]) is None else self.choose(index),
+            rows=_ROWS,
+            empty="The mask's parts are listed here",
+            delete=lambda row: self._remove(rows[row]),
+        )
+
+    def _describe_additions(self, panel: Panel, combine: Combine) -> None:
+        document, (label, tip) = self.regions.document, _COMBINES[combine]
+        offered = {
+            kind.name: shape
+            for shape, kind in KINDS.items()
+            if shape.since <= panel.version
+            and (shape is not Mask or document.selection is not None)
+            and (shape is not All or combine == "add")
+        }
+
+        def add(name: str) -> None:
+            kind = offered[name]
+            shape = use_selection(document) if issubclass(kind, Mask) else kind()
+            if self.is_found(shape):
+                self.append(shape.but(combine=combine))
+                self.is_unplaced = True
+
+        with panel.menu(f"shapes.{combine}.menu", label, tip=tip):
+            panel.choice(f"shapes.{combine}", "", {name: KINDS[each].label for name, each in offered.items()}, "", add)
+
+    def _describe_part_menu(self, panel: Panel) -> None:
+        seen = as_seen(self.shape or All(), self.region)
+
+        def change(name: str, value: object) -> None:
+            self.change(as_seen(seen.but(**{name: value}), self.region))
+
+        with panel.menu("shape.menu", "This part", tip="Change what the chosen part does", icon="more"):
+            labels: dict[str, str] = {"add": "Added", "subtract": "Subtracted", "intersect": "Intersected"}
+            panel.choice("shape.combine", "", labels, seen.combine, partial(change, "combine"))
+            panel.separator("shape.separator")
+            tip = "Take everything but this part"
+            panel.toggle("shape.invert", "What lies outside it", seen.invert, partial(change, "invert"), tip=tip)
+
+    def _describe_settings(self, panel: Panel) -> None:
+        """Only those that do something to this region."""
+        region, change = self.region, self.regions.change
+        if region.strokes or not all(isinstance(s, LinearGradient | RadialGradient | All) for s in region.shapes):
+            panel.settings("region", region, ("feather", "shift_edge"), change)
+        elif region.shapes and not isinstance(region.shapes[0], All):
+            panel.text("regions.drawn", "A gradient is shaped by its handles on the picture.")
+        if isinstance(shape := self.shape, Subject):
+            panel.settings("shape", shape, ("method",), self.change)
+        elif region.strokes:
+            panel.settings("region", region, () if region.is_light else ("reach",), change)
+        if region.strokes or not region.is_drawn:
+            with panel.row("regions.spread"):
+                offered = {"similar": not region.is_light, "light": not region.shapes}
+                panel.settings("region", region, [name for name in offered if offered[name]], change)
+
+    def _remove(self, index: int | None) -> None:
+        region = self.region
+        self.regions.change(
+            region.but(strokes=()) if index is None else region.but(shapes=replaced(region.shapes, index))
+        )
+        self.take_tool("brush")
+
+
+def _item(region: Region, index: int | None, *, is_first: bool) -> Item:
+    if index is None:
+        adds = any((each.brush == "protect") == region.invert for each in region.strokes if each.brush != "eraser")
+        name, combine = f"Brush strokes ({len(region.strokes)})", "add" if adds else "subtract"
+    else:
+        shape = as_seen(region.shapes[index], region)
+        name = "One person" if isinstance(shape, People) and shape.at else KINDS[type(shape)].label
+        name, combine = f"Outside: {name}" if shape.invert else name, shape.combine
+    if is_first and region.invert and (index is None or combine == "subtract"):
+        name, combine = f"Everything but: {name}", "add"
+    return Item(name, icon=combine)

@@ -1,0 +1,241 @@
+"""The tools that make shapes on the picture: points, gradients, ranges and people."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import partial
+
+import numpy as np
+
+from ....image.colour import SRGB, encode_srgb
+from ....selection import ColourRange, ControlPoint, LinearGradient, LuminanceRange, People, RadialGradient
+from ....workbench.controls import Panel, slid
+from ....workbench.display import hex_of
+from ....workbench.tabs.tab import Touch
+from .outlines import snapped
+from .parts import Parts
+from .range_bar import RangeBar
+
+_LEAST_DRAG = 0.01  # of the photo. Less is a click, which would make a hard line of a gradient
+_PICKED_SPAN, _PICKED_FEATHER = 8.0, 10.0  # L* on each side of a picked tone
+
+
+class RegionTool(ABC):
+    """What the Regions tab does with the pointer, and the two lines of options under the row of tools."""
+
+    cursor = "crosshair"
+    takes_right_button = False  # or else that protects, with the brush
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+
+    @property
+    @abstractmethod
+    def hint(self) -> str: ...
+
+    @abstractmethod
+    def describe(self, panel: Panel) -> None: ...
+
+    @abstractmethod
+    def press(self, touch: Touch) -> None: ...
+
+    def drag(self, touch: Touch) -> None:  # noqa: B027 - a click is all that some tools take
+        """The pointer moved while down."""
+
+    @property
+    def _size(self) -> tuple[int, int]:
+        photo = self._parts.regions.document.photo
+        return photo.width, photo.height
+
+
+class GradientTool(RegionTool):
+    def __init__(self, parts: Parts, kind: type[LinearGradient | RadialGradient]) -> None:
+        super().__init__(parts)
+        self._kind = kind
+        self._pressed = Touch(0, 0)
+        self._is_made = False
+
+    @property
+    def hint(self) -> str:
+        if self._parts.shape and not self._parts.is_unplaced:
+            return "Drag the pin to move it, and the handles to shape it. Drag elsewhere for another."
+        if self._kind is RadialGradient:
+            return "Drag outwards from the middle of the change."
+        return "Drag from where the change is full to where it ends. Shift snaps the angle."
+
+    def describe(self, panel: Panel) -> None:
+        shape = self._parts.shape
+        with panel.greyed(shape is None):
+            names = ("feather", "aspect") if self._kind is RadialGradient else ("feather",)
+            panel.settings("shape", shape or self._kind(), names, self._parts.change)
+
+    def press(self, touch: Touch) -> None:
+        self._pressed, self._is_made = touch, self._parts.is_unplaced and self._parts.shape is not None
+
+    def drag(self, touch: Touch) -> None:
+        start, end = self._pressed.place, touch.place
+        if math.dist(start, end) < _LEAST_DRAG:
+            return
+        if touch.shift:
+            x, y = (start + snapped(np.subtract(end, start) * self._size) / self._size).round(5).tolist()
+            end = x, y
+        if self._is_made and (shape := self._parts.shape):
+            self._parts.change(shape.but(start=start, end=end))
+        else:
+            self._parts.start(self._kind(start=start, end=end))
+            self._is_made = True
+
+
+class PointTool(RegionTool):
+    takes_right_button = True
+
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(parts)
+        self._mode = "new"
+        self._next = ControlPoint()
+        self._is_placing = False
+
+    @property
+    def hint(self) -> str:
+        if self._parts.shape and not self._parts.is_unplaced:
+            return "Drag the point, or its ring. Alt-drag copies it; the right button adds a negative point."
+        return "Click what you want to change. The point takes what looks alike within its ring."
+
+    def describe(self, panel: Panel) -> None:
+        with panel.row("point.modes"):
+            for mode, label, tip in (
+                ("new", "New region", "Each click starts a region, with sliders of its own"),
+                ("add", "Add", "A click adds a point to this region, as it always does with Shift"),
+                ("subtract", "Negative", "A click keeps what it is on out of this region, as the right button does"),
+            ):
+                panel.toggle(f"point.{mode}", label, self._mode == mode, partial(self._take_mode, mode), tip=tip)
+        with panel.row("point.settings"):
+            panel.settings("shape", self._point, ("radius", "width"), self._tune)
+
+    def press(self, touch: Touch) -> None:
+        parts, mode = self._parts, "subtract" if touch.other else "add" if touch.shift else self._mode
+        point = ControlPoint(at=touch.place, radius=self._point.radius, width=self._point.width)
+        is_empty = not (parts.region.shapes or parts.region.strokes)
+        self._is_placing = touch.is_on_photo and not (is_empty and mode == "subtract")
+        if not self._is_placing:
+            parts.regions.document.notice = "A negative point holds a region back. Make one first." * touch.is_on_photo
+        elif parts.is_unplaced and parts.shape and not touch.other:
+            parts.change(parts.shape.but(at=touch.place))
+        elif mode == "new" or is_empty:
+            parts.start(point)
+        else:
+            parts.append(point.but(combine=mode))
+
+    def drag(self, touch: Touch) -> None:
+        """Dragging at once draws the ring."""
+        radius = math.hypot(*np.subtract(touch.place, self._point.at) * self._size) / max(self._size)
+        if self._is_placing and radius > 3 * _LEAST_DRAG:
+            self._tune(slid(self._point, "radius", round(radius, 4)))
+
+    @property
+    def _point(self) -> ControlPoint:
+        return shape if isinstance(shape := self._parts.shape, ControlPoint) else self._next
+
+    def _tune(self, point: ControlPoint) -> None:
+        self._next = point
+        self._parts.change(point)
+
+    def _take_mode(self, mode: str, _: bool) -> None:
+        self._mode = mode
+
+
+class RangeTool(RegionTool):
+    cursor = "cell"
+
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(parts)
+        self._by_colour = True
+        self._bar = RangeBar()
+
+    @property
+    def hint(self) -> str:
+        what = "colour" if isinstance(self._range, ColourRange) else "tone"
+        if self._parts.shape and not self._parts.is_unplaced:
+            return f"Widen the range with the bar. A click picks another {what}; with Shift, one more."
+        return f"Click a {what} in the photo."
+
+    def describe(self, panel: Panel) -> None:
+        shape, change = self._range, self._parts.change
+        is_colour = isinstance(shape, ColourRange)
+        with panel.row("range.kinds"):
+            with panel.greyed(not self._has_colours):
+                tip = "Take what has the colour that you click"
+                panel.toggle("range.colour", "Colour", is_colour, lambda _: self._take_kind(True), tip=tip)
+            tip = "Take what is as light as what you click"
+            panel.toggle("range.luminance", "Luminance", not is_colour, lambda _: self._take_kind(False), tip=tip)
+        with panel.greyed(self._parts.shape is None):
+            if isinstance(shape, ColourRange):
+                panel.settings("shape", shape, ("width",), change, tracks={"width": _swatches(shape)})
+            else:
+                self._bar.describe(panel, shape, change)
+
+    def press(self, touch: Touch) -> None:
+        if not touch.is_on_photo:
+            return
+        shape, widens = self._range, touch.shift and self._parts.shape is not None
+        if isinstance(shape, ColourRange):
+            shape = (shape if widens else shape.but(colours=())).with_colour_at(touch.place, self._parts.corrected)
+        else:
+            shape = self._with_tone(shape if widens else shape.but(low=100.0, high=0.0), touch)
+        (self._parts.start if self._parts.shape is None else self._parts.change)(shape)
+
+    def drag(self, touch: Touch) -> None:
+        """A luminance range takes in all that the pointer passes."""
+        if isinstance(shape := self._parts.shape, LuminanceRange) and touch.is_on_photo:
+            self._parts.change(self._with_tone(shape, touch))
+
+    @property
+    def _has_colours(self) -> bool:
+        document = self._parts.regions.document
+        return ColourRange.since <= document.edit.version and not document.is_grey
+
+    @property
+    def _range(self) -> ColourRange | LuminanceRange:
+        if isinstance(shape := self._parts.shape, ColourRange | LuminanceRange):
+            return shape
+        return ColourRange() if self._by_colour and self._has_colours else LuminanceRange(feather=_PICKED_FEATHER)
+
+    def _with_tone(self, shape: LuminanceRange, touch: Touch) -> LuminanceRange:
+        tone = round(ColourRange().with_colour_at(touch.place, self._parts.corrected).colours[0][0])
+        wider = slid(shape, "low", min(shape.low, tone - _PICKED_SPAN))
+        return slid(wider, "high", max(shape.high, tone + _PICKED_SPAN))
+
+    def _take_kind(self, by_colour: bool) -> None:
+        if by_colour != isinstance(self._range, ColourRange):
+            self._parts.take_tool("range")
+        self._by_colour = by_colour
+
+
+class PeopleTool(RegionTool):
+    cursor = "pointer"
+
+    @property
+    def hint(self) -> str:
+        return "Move a slider. Or click one person to take only them, and with Shift to add another."
+
+    def describe(self, panel: Panel) -> None:
+        shape = self._parts.shape
+        panel.text("people.hint", "Click a person to take only them.")
+        if isinstance(shape, People):
+            everyone = partial(self._parts.change, shape.but(at=None))
+            panel.button("people.all", "Everyone", everyone, tip="Take all the people", enabled=shape.at is not None)
+
+    def press(self, touch: Touch) -> None:
+        parts, person = self._parts, People(at=touch.place)
+        if not touch.is_on_photo or not parts.is_found(person):
+            return
+        if not isinstance(shape := parts.shape, People):
+            parts.start(person)
+        elif touch.shift and shape.at:
+            parts.append(person)
+        else:
+            parts.change(shape.but(at=touch.place))
+
+
+def _swatches(shape: ColourRange) -> list[str]:
+    encoded = encode_srgb(SRGB.from_lab(np.array(shape.colours, np.float32).reshape(-1, 3))).clip(0, 1)
+    return [hex_of(codes) for codes in np.rint(255 * encoded).astype(int).tolist() for _ in range(2)]

@@ -1,0 +1,55 @@
+"""What a region does, in the sections Light, Colour and Detail."""
+
+from collections.abc import Callable
+
+from ....selection import All, LuminanceRange
+from ....workbench.controls import Panel
+from ....workbench.tabs.region_list import RegionList
+from .. import COLOUR, DETAIL, LIGHT, Region
+
+_WHOLE_PHOTO = {1: LuminanceRange(low=0, high=100), 2: All()}  # by the first version that can say it so
+_DARK, _LIGHT = "#141414", "#f0f0f0"
+_VIVID = "#808080", "#6f8fa0", "#63b06a", "#e8c83c", "#f0443a"
+_TRACKS = {
+    "exposure": (_DARK, _LIGHT),
+    "temperature": ("#3d7ee8", "#c9c9c9", "#f0b93a"),
+    "tint": ("#3fb950", "#c9c9c9", "#d84fd0"),
+    "vibrance": _VIVID,
+    "saturation": _VIVID,
+    "hue": ("#35d0d0", "#4a5cf0", "#d84fd0", "#f0443a", "#e8d23c", "#3fc150", "#35d0d0"),
+}
+
+
+def is_whole_photo(region: Region) -> bool:
+    is_plain = len(region.shapes) == 1 and not (region.strokes or region.invert)
+    return is_plain and region.shapes[0] in _WHOLE_PHOTO.values()
+
+
+def start_whole_photo(regions: RegionList) -> Region:
+    regions.add("Whole photo", shapes=(_WHOLE_PHOTO[min(regions.document.edit.version, 2)],))
+    return regions.document.edit.regions[-1]
+
+
+def changer(regions: RegionList) -> Callable[[Region], None]:
+    """How a slider changes the selected region. Moved before there is one, it makes one of the whole photo."""
+
+    def change(region: Region) -> None:
+        if regions.region is not None:
+            regions.change(region)
+        elif region != Region():
+            made = start_whole_photo(regions)
+            regions.change(region.but(name=made.name, colour=made.colour, shapes=made.shapes))
+
+    return change
+
+
+def describe_sliders(panel: Panel, regions: RegionList, describe_picker: Callable[[], None]) -> None:
+    region, change = regions.region or Region(), changer(regions)
+    with panel.section("regions.light", "Light", open=True):
+        panel.settings("region", region, LIGHT, change, tracks=_TRACKS)
+    if not regions.document.is_grey:
+        with panel.section("regions.colour", "Colour", open=True):
+            panel.settings("region", region, COLOUR, change, tracks=_TRACKS)
+            describe_picker()
+    with panel.section("regions.detail", "Detail", open=True):
+        panel.settings("region", region, DETAIL, change)

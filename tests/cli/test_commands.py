@@ -134,7 +134,9 @@ def test_an_edits_regions_as_a_mask(toneengine):
     assert max(values("all.png")[47, 0], values("rest.png")[0, 0]) < 15
 
 
-@pytest.mark.parametrize("what", ["--sky", "--subject", "--subject --method cuts", "--subject --method crf"])
+@pytest.mark.parametrize(
+    "what", ["--sky", "--people", "--subject", "--subject --method cuts", "--subject --method crf"]
+)
 def test_nothing_found_is_said_and_the_mask_is_empty(toneengine, what):
     Image.new("RGB", (64, 48)).save("black.png")
     status, _, errors = toneengine(f"mask black.png {what} -o m.png")

@@ -21,9 +21,14 @@ def distance_to(marks: Marks) -> Plane:
     return np.minimum(cv2.distanceTransform((~marks).view(np.uint8), cv2.DIST_L2, 5), _FAR)
 
 
+def dilated(plane: Plane) -> Plane:
+    """By one pixel."""
+    return np.asarray(cv2.dilate(plane, np.ones((3, 3), np.uint8)), np.float32)
+
+
 def touching(pixels: Marks, seeds: Marks) -> Marks:
     """The connected pieces of the pixels that hold a seed."""
-    count, pieces = cv2.connectedComponents(pixels.view(np.uint8))
-    held = np.zeros(count, bool)
+    count, labels = cv2.connectedComponents(pixels.view(np.uint8))
+    held, pieces = np.zeros(count, bool), np.asarray(labels, np.int32)
     held[pieces[seeds & pixels]] = True
     return held[pieces]

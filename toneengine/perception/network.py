@@ -4,7 +4,6 @@ import threading
 from functools import cache
 from pathlib import Path
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +12,7 @@ from .architecture import CUE_CHANNELS, EMBEDDING_CHANNELS, EMBEDDINGS, STROKE_C
 from .cues import stroke_planes, stroke_samples
 from .encoder import encoder_weights
 from .graph import Compiled, Graph, Tensor
+from .outline import resized
 
 WEIGHTS = Path(__file__).with_name("weights.npz")  # from training/masks
 EDGE = 320  # every picture is squeezed into a square
@@ -25,8 +25,7 @@ class Look:
     """Of a picture of any size, encoded as sRGB in 0..1."""
 
     def __init__(self, encoded: Pixels) -> None:
-        shrinking = encoded.shape[0] * encoded.shape[1] > EDGE**2
-        square = cv2.resize(encoded, (EDGE, EDGE), interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
+        square = resized(encoded, EDGE, EDGE)
         logits, embeddings, deep, *self._features = _networks()[0](2 * square.transpose(2, 0, 1) - 1)
         self.logits: Planes = logits  # of the classes, on the grid
         self.deep_features: Planes = deep  # the encoder's, at stride 32

@@ -5,11 +5,9 @@ Only the user's settings can name it. An Edit never can, as Edits pass between p
 
 from collections.abc import Callable
 from functools import lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-import cv2
 import msgspec
 import numpy as np
 
@@ -53,9 +51,7 @@ def own_subject(encoded: Pixels) -> Plane | None:
     try:
         answer = np.squeeze(_loaded(path, path.stat().st_mtime_ns)(np.ascontiguousarray(batch, np.float32)))
     except Exception as error:  # ONNX Runtime's errors have no narrower base
-        cause = str(error).strip().splitlines()[-1]
-        advice = "" if find_spec("onnxruntime") else ". The package onnxruntime, if installed, runs more models"
-        raise ToneEngineError(f"the subject model {path} cannot be run: {cause}{advice}") from None
+        raise ToneEngineError(f"the subject model {path} cannot be run: {' '.join(str(error).split())}") from None
     if answer.ndim != 2 or not np.isfinite(answer).all():
         raise ToneEngineError(f"the subject model {path} gives no mask, but values of the shape {answer.shape}")
     are_logits = answer.min() < -0.01 or answer.max() > 1.01
@@ -75,15 +71,8 @@ def _settings() -> Models:
 @lru_cache(1)
 def _loaded(path: Path, _modified: int) -> Callable[[Floats], Floats]:
     """A function that gives the model's first output, which in every layout is the finest."""
-    if find_spec("onnxruntime"):
-        import onnxruntime
+    import onnxruntime  # OpenCV's dnn cannot load all such models
 
-        session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
-        return lambda batch: session.run(None, {session.get_inputs()[0].name: batch})[0]
-    net = cv2.dnn.readNetFromONNX(np.fromfile(path, np.uint8))
-
-    def run(batch: Floats) -> Floats:
-        net.setInput(batch)
-        return np.asarray(net.forward(net.getUnconnectedOutLayersNames())[0], np.float32)
-
-    return run
+    onnxruntime.disable_telemetry_events()
+    session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
+    return lambda batch: session.run(None, {session.get_inputs()[0].name: batch})[0]

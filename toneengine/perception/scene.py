@@ -11,7 +11,7 @@ import numpy as np
 from ..image.arrays import Floats, Pixels, Plane
 from ..image.colour import decode_srgb
 from ..image.photo import Photo
-from ..image.planes import Marks, sigmoid
+from ..image.planes import Marks, dilated, sigmoid
 from ..image.tile import Box
 from ..runtime.recent import Recent
 from .appearance import picture
@@ -81,10 +81,9 @@ class Scene:
 
     def object_logits(self, paint: Marks, protect: Marks, prior: Plane | None = None, *, closely: bool) -> Plane:
         """Of the object under the paint, or of the ``prior`` mask as the strokes correct it."""
-        inputs = _on_grid(paint, protect, prior)
-        plain, mirrored = self._looks
-        both = plain.object_logits(*inputs) + mirrored.object_logits(*(each[:, ::-1] for each in inputs))[:, ::-1]
-        first = resized(both / 2, *self._shape)
+        (painted, protected, mask), (plain, mirrored) = _on_grid(paint, protect, prior), self._looks
+        other = mirrored.object_logits(painted[:, ::-1], protected[:, ::-1], mask[:, ::-1])
+        first = resized((plain.object_logits(painted, protected, mask) + other[:, ::-1]) / 2, *self._shape)
         if not closely or (box := _crop_about((first > 0) | paint)) is None:
             return first
         inputs = _on_grid(paint[box], protect[box], None if prior is None else prior[box])
@@ -103,8 +102,8 @@ def _on_grid(paint: Marks, protect: Marks, prior: Plane | None) -> tuple[Marks, 
     """A line that is thinner than a cell stays, and a broad one grows no broader."""
     painted, protected = (resized(marks.astype(np.float32), GRID, GRID) for marks in (paint, protect))
     return (
-        painted > np.maximum(0.4 * cv2.dilate(painted, None), protected),
-        protected > np.maximum(0.4 * cv2.dilate(protected, None), painted),
+        painted > np.maximum(0.4 * dilated(painted), protected),
+        protected > np.maximum(0.4 * dilated(protected), painted),
         np.zeros((GRID, GRID), np.float32) if prior is None else resized(prior, GRID, GRID),
     )
 

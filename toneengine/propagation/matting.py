@@ -7,7 +7,7 @@ import numpy as np
 
 from ..image.arrays import Floats, Pixels, Plane, ramp
 from ..image.photo import Photo
-from ..image.planes import Marks, distance_to
+from ..image.planes import Marks, dilated, distance_to
 from ..image.tile import Tile
 from ..runtime.compiled import kernel
 from ..runtime.threads import for_rows
@@ -95,8 +95,8 @@ class Matte:
         colours = Separation.fit(roots, inside, outside, margin=4)  # the full size has more texture than this
         distance, remoteness = on_pixels(colours.distance, mask), np.maximum(depth, height)
         near = 1 - ramp(remoteness / (_BAND_PIXELS + _PLAIN_PIXELS * ramp(distance, *_PLAIN)), 0.5, 1)
-        disagreement = cv2.dilate(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), None)
-        trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(np.asarray(disagreement, np.float32), *_DISAGREEMENT))
+        disagreement = dilated(np.asarray(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), np.float32))
+        trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(disagreement, *_DISAGREEMENT))
         return on_pixels(colours.line, mask), trust
 
 

@@ -69,10 +69,11 @@ def _gaussians(colours: Pixels, chosen: NDArray[np.bool_]) -> tuple[Floats, Floa
 
 def _spread(cells: Floats) -> Floats:
     """Blurred with a long tail, so that the nearest cells count most and none is out of reach."""
-    near = cv2.blur(cells, (3, 3))
+    near = np.asarray(cv2.blur(cells, (3, 3)), np.float64)
     if max(cells.shape[:2]) < 3:
         return near
-    return near + cv2.resize(_spread(cv2.pyrDown(cells)) / _FALL, (cells.shape[1], cells.shape[0]))
+    far = _spread(np.asarray(cv2.pyrDown(cells), np.float64)) / _FALL
+    return near + np.asarray(cv2.resize(far, (cells.shape[1], cells.shape[0])), np.float64)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -86,7 +86,7 @@ class ObjectFinder:
         return sigmoid(-2 * (self.scene.object_logits(protect, paint, closely=False) + 1))
 
     def _after(self, belief: Belief, step: Step, start: Callable[[], Belief], closely: bool) -> Belief:
-        marks = np.select([step.protect, step.paint, step.erase], np.int8([-1, 1, 0]), belief.marks)
+        marks = np.select([step.protect, step.paint, step.erase], [np.int8(-1), np.int8(1), np.int8(0)], belief.marks)
         if (step.erase & (belief.marks != 0)).any():  # what is left of the strokes is judged anew
             belief, step = start(), Step(marks > 0, marks < 0, step.erase)
         belief = belief._replace(marks=marks)

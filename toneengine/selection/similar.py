@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ..image.arrays import Floats, Pixels, Plane, ramp
 
 RARE, COMMON = 0.01, 0.06  # a colour's count, as a share of that of the mask's commonest
-_STEPS = np.float32([4, 3, 3])  # of the histogram, in L*, a* and b*
-_CORNER = np.float32([0, -111, -111])
+_STEPS = np.array([4, 3, 3], np.float32)  # of the histogram, in L*, a* and b*
+_CORNER = np.array([0, -111, -111], np.float32)
 _SHAPE = (26, 74, 74)
 _NARROWEST, _WIDEST = 3.0, 55.0  # delta E: where likeness ends, at widths of 0 and 100
 _VIVID = 0.045  # differences count less among vivid colours, by the constant of CIE94

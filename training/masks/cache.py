@@ -14,7 +14,7 @@ from toneengine.perception.architecture import ENCODED_CHANNELS, encode
 from toneengine.perception.encoder import encoder_weights
 
 from .layers import Frozen
-from .photos import Source
+from .photos import Source, as_bytes
 from .views import EDGE, parts, view
 
 # For each source: its views in a shard, and the share of them that have an object pasted in.
@@ -67,7 +67,7 @@ def write_shard(folder: Path, shard: int, path: Path) -> None:
             record[f"level{level}"], record[f"scale{level}"] = (values / scale).round().char().numpy(), scale.numpy()
         segments = seen.segments[::2, ::2]
         small = cv2.resize(seen.picture, segments.shape, interpolation=cv2.INTER_AREA)
-        record["segments"], record["parts"] = segments, parts(small, segments, seen.table)
+        record["segments"], record["parts"] = segments, parts(as_bytes(small), segments, seen.table)
         record["table"], record["source"] = seen.table, name
     path.with_suffix(".part").rename(path)
 

@@ -73,7 +73,11 @@ class Source:
                 NOTHING if label == "background" else SURFACE if label in _SURFACES else OBJECT,
             )
         table[UNLABELLED] = UNKNOWN, UNKNOWN, UNKNOWN, NOTHING
-        return Labelled(self.name, name, picture, segments, table)
+        return Labelled(self.name, name, as_bytes(picture), as_bytes(segments), table)
+
+
+def as_bytes(values: object) -> Bytes:
+    return np.asarray(values, np.uint8)
 
 
 def held_out(folder: Path, sources: Collection[str]) -> Iterator[Labelled]:

@@ -27,7 +27,9 @@ class Task(NamedTuple):
 
 
 def halved(plane: NDArray[np.generic]) -> Plane:
-    return cv2.resize(plane.astype(np.float32), None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return np.asarray(
+        cv2.resize(plane.astype(np.float32), None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.float32
+    )
 
 
 def first_strokes(segments: Bytes, parts: Bytes, table: Bytes, source: str, random: Generator) -> Task:
@@ -90,7 +92,7 @@ def _segment(segments: Bytes, table: Bytes, source: str, random: Generator) -> M
 
 def _depth(inside: Marks, *, framed: bool = True) -> Plane:
     padded = cv2.copyMakeBorder(inside.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=int(not framed))
-    return cv2.distanceTransform(padded, cv2.DIST_L2, 5)[1:-1, 1:-1]
+    return np.asarray(cv2.distanceTransform(padded, cv2.DIST_L2, 5), np.float32)[1:-1, 1:-1]
 
 
 def _paint(inside: Marks, style: str, random: Generator) -> Marks:
@@ -140,5 +142,5 @@ def _drawn(lines: list[NDArray[np.intp]], allowed: Marks, random: Generator) -> 
     paths = [np.vstack([line[:1], line]).astype(np.int32) for line in lines]
     cv2.polylines(marks, paths, False, 1, int(random.choice([1, 2, 4], p=[0.4, 0.5, 0.1])))
     if random.random() < 0.3:
-        marks = cv2.dilate(marks, np.ones((2, 2), np.uint8))
+        cv2.dilate(marks, np.ones((2, 2), np.uint8), marks)
     return marks.view(bool) & allowed

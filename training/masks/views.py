@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from .photos import KIND, NO, OBJECT, SKY, SUBJECT, UNKNOWN, UNLABELLED, YES, Bytes, Labelled
+from .photos import KIND, NO, OBJECT, SKY, SUBJECT, UNKNOWN, UNLABELLED, YES, Bytes, Labelled, as_bytes
 
 EDGE = 288  # every view is squeezed into a square, as photos are at run time
 _SMALLEST_CROP = 110  # pixels; less is only blur
@@ -26,7 +26,7 @@ def parts(picture: Bytes, segments: Bytes, table: Bytes) -> Bytes:
     numbered, inside = np.zeros_like(segments), segments == areas.argmax()
     if areas.max() < 0.06 * segments.size:
         return numbered
-    colours = cv2.cvtColor(cv2.medianBlur(picture, 5), cv2.COLOR_RGB2Lab) * np.float32([0.4, 1, 1])
+    colours = cv2.cvtColor(cv2.medianBlur(picture, 5), cv2.COLOR_RGB2Lab) * np.array([0.4, 1, 1], np.float32)
     _, _, centres = cv2.kmeans(
         colours[inside][::7], 3, None, (cv2.TERM_CRITERIA_MAX_ITER, 6, 0), 1, cv2.KMEANS_PP_CENTERS
     )
@@ -59,8 +59,8 @@ def _cropped(photo: Labelled, random: Generator) -> Labelled:
     flip = random.choice([1, -1])
     picture, segments = (plane[top:bottom, left:right][:, ::flip] for plane in (photo.picture, photo.segments))
     return photo._replace(
-        picture=cv2.resize(picture, (EDGE, EDGE), interpolation=cv2.INTER_LINEAR),
-        segments=cv2.resize(segments, (EDGE, EDGE), interpolation=cv2.INTER_NEAREST_EXACT),
+        picture=as_bytes(cv2.resize(picture, (EDGE, EDGE), interpolation=cv2.INTER_LINEAR)),
+        segments=as_bytes(cv2.resize(segments, (EDGE, EDGE), interpolation=cv2.INTER_NEAREST_EXACT)),
     )
 
 
@@ -80,7 +80,7 @@ def _pasted(photo: Labelled, donor: Labelled, random: Generator) -> Labelled:
     table, number = photo.table.copy(), UNLABELLED - 1
     table[number] = donor.table[1]
     table[:, SUBJECT] = np.where(table[:, SUBJECT] == NO, NO, UNKNOWN)
-    picture = cv2.blendLinear(pasted, photo.picture, alpha, 1 - alpha)
+    picture = as_bytes(cv2.blendLinear(pasted, photo.picture, alpha, 1 - alpha))
     return photo._replace(picture=picture, segments=np.where(alpha > 0.5, number, photo.segments), table=table)
 
 
@@ -96,7 +96,9 @@ def _relit(photo: Labelled, random: Generator) -> Bytes:
     elif chance < 0.23:  # tone-mapped from a high dynamic range
         linear *= (0.2 / (cv2.blur(linear.mean(axis=2), (61, 61)) + 0.01))[..., None] ** random.uniform(0.3, 0.7)
     elif chance < 0.45 and sky.any():  # sunset, dusk or night
-        tints = np.float32([[1.5, 0.7, 0.3], [1.2, 0.6, 0.7], [0.5, 0.5, 0.9], [0.05, 0.08, 0.25], [1.4, 1, 0.5]])
+        tints = np.array(
+            [[1.5, 0.7, 0.3], [1.2, 0.6, 0.7], [0.5, 0.5, 0.9], [0.05, 0.08, 0.25], [1.4, 1, 0.5]], np.float32
+        )
         high, low = tints[random.integers(len(tints), size=2)]
         height = np.linspace(0, 1.8, EDGE, dtype=np.float32).clip(0, 1)[:, None, None]
         tint, alpha = high + (low - high) * height, cv2.GaussianBlur(sky, (0, 0), 1.5)[..., None]
@@ -112,7 +114,7 @@ def _relit(photo: Labelled, random: Generator) -> Bytes:
 def _painted(photo: Labelled, random: Generator) -> Bytes:
     """Each segment in one flat colour, or the picture in a few."""
     if random.random() < 0.35:
-        return cv2.medianBlur(cv2.medianBlur(photo.picture, 7) // 48 * 48 + 15, 5)
+        return as_bytes(cv2.medianBlur(cv2.medianBlur(photo.picture, 7) // 48 * 48 + 15, 5))
     palette = random.uniform(0, 255, (256, 3))
     for number in np.unique(photo.segments):
         if photo.table[number, SKY] == YES or random.random() < 0.4:

@@ -28,7 +28,8 @@ class Interior:
     def __init__(self, mask: Plane, working: Photo, scale: float, *, is_matte: bool) -> None:
         steps, self._is_matte = max(round(scale), 1), is_matte
         inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
-        self._map = RoughMaps((nearby if is_matte else inner * (inner / np.maximum(nearby, 1e-6)) ** 2)[None], working)
+        plane = nearby if is_matte else inner * (inner / np.maximum(nearby, 1e-6)) ** 2
+        self._map = RoughMaps(np.array([plane], np.float32), working)
 
     def of(self, mask: Plane, tile: Tile) -> Plane:
         (plane,) = self._map.on(tile)

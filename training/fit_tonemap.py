@@ -1,4 +1,4 @@
-"""Choose the tone mapper's Aims by TMQI, and score that choice on each radiance map with the map left out.
+"""Choose the tone mapper's Targets by TMQI, and score that choice on each radiance map with the map left out.
 
 python -m training.fit_tonemap DATA
 
@@ -14,11 +14,11 @@ import toneengine
 from tests.benchmarks.tonemap import QualityIndex, radiance_maps, summary
 from toneengine.image.tile import Tile
 from toneengine.tools.tonemap import ToneMapper, ToneMapping
-from toneengine.tools.tonemap.meter import Aims
+from toneengine.tools.tonemap.estimation import Targets
 
 # Set by eye, because TMQI rewards more texture and more burnt highlights than look natural.
-LEAST = Aims(0.43, 0.05, 0.08, 6.0, 0.7, 0.2, -0.25, 0.8)
-MOST = Aims(0.47, 0.07, 0.14, 7.5, 0.95, 0.6, 0.1, 1.3)
+LEAST = Targets(0.43, 0.05, 0.08, 6.0, 0.7, 0.2, -0.25, 0.8)
+MOST = Targets(0.47, 0.07, 0.14, 7.5, 0.95, 0.6, 0.1, 1.3)
 CANDIDATES = 128
 AVERAGED = 8  # of the best candidates; the very best owes too much to luck
 STRUCTURE_WEIGHT = 0.5  # beside the index, which alone would trade structure for contrast
@@ -29,24 +29,24 @@ class Scene:
         photo = toneengine.read(path)
         self._tile, self._mapper, self._index = Tile.whole(photo), ToneMapper(photo.working), QualityIndex(photo)
 
-    def scores(self, aims):
-        photo, effect = self._tile.photo, self._mapper.effect(ToneMapping(), Aims(*map(float, aims)))
+    def scores(self, targets):
+        photo, effect = self._tile.photo, self._mapper.effect(ToneMapping(), Targets(*map(float, targets)))
         return self._index(photo.with_pixels(effect(photo.pixels, self._tile)))
 
 
 def choose(candidates, table):
     """The table holds the index and the structure for each map and candidate."""
     merits = table.mean(axis=0) @ [1, STRUCTURE_WEIGHT]
-    return Aims(*candidates[np.argsort(-merits)[:AVERAGED]].mean(axis=0).round(3).tolist())
+    return Targets(*candidates[np.argsort(-merits)[:AVERAGED]].mean(axis=0).round(3).tolist())
 
 
 def main(data):
     scenes = list(map(Scene, radiance_maps(data)))
     candidates = qmc.scale(qmc.Sobol(len(LEAST), seed=0).random(CANDIDATES), LEAST, MOST)
-    table = np.array([[scene.scores(aims) for aims in candidates] for scene in scenes])
-    aims = choose(candidates, table)
-    print(aims)
-    print("fitted:", summary([scene.scores(aims) for scene in scenes]))
+    table = np.array([[scene.scores(targets) for targets in candidates] for scene in scenes])
+    targets = choose(candidates, table)
+    print(targets)
+    print("fitted:", summary([scene.scores(targets) for scene in scenes]))
     unseen = [scene.scores(choose(candidates, np.delete(table, index, 0))) for index, scene in enumerate(scenes)]
     print("each map left out:", summary(unseen))
 

@@ -77,7 +77,7 @@ def main(data, results, curve="reinhard"):
     scores = []
     for path in radiance_maps(data):
         scene = toneengine.read(path)
-        picture = toneengine.render(scene, toneengine.Edit(tonemap=ToneMapping(curve=curve)))
+        picture = toneengine.render(scene, toneengine.Edit(2, tonemap=ToneMapping(curve=curve)))
         toneengine.write(Path(results, f"{path.stem}.png"), picture, depth=8)
         scores.append(QualityIndex(scene)(picture))
         print(f"{path.stem}: {summary(scores[-1:])}")

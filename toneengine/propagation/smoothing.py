@@ -5,27 +5,53 @@ import math
 import cv2
 import numpy as np
 
-from ..image.arrays import Plane, Planes
+from ..image.arrays import Plane, Planes, ramp
 from ..image.panorama import unwrapped, wrapped
 from .propagator import Propagator
 
 _OVERLAP = 8  # a panorama is solved with this part of its width added to each side
-_GRAIN = 0.15  # stops: steps below this are smoothed out of the guide, so that noise does not loosen a flat area
-_WIDEST = 40.0  # pixels: how far a flat area is smoothed
+_GRAIN = 0.1  # stops: steps below this are smoothed out of the guide, so that noise does not loosen a flat area
+_EPSILON = 0.004  # stops
+_OUTLINE = 0.7  # stops: a step of this height between two areas has its link halved
+_SOFTNESS = 3  # pixels, over which a lens may have spread such a step
+_AREA, _PLAIN = 15, (0.04, 0.12)  # pixels across; and the mean step, in stops, over which an area ceases to be plain
+_LEVELS_A_STOP = 8  # OpenCV's wide median takes only 8 bits
 
 
 class Smoother:
-    """Links fall with the square of a step, and not with the step, so the pull across an edge falls as it grows.
+    """The paper's links, which fall as a step grows, but cut further along the outlines of areas.
 
-    Under the paper's exponent of 1 that pull is the same at every edge, and draws a glow round each dark shape.
-    ``stops`` is the photo's log2 luminance. Texture whose steps are a stop high is smoothed over ``reach`` pixels.
+    Uncut, the pull across every edge is the same whatever its height, and draws a glow round each dark shape. Within
+    a busy pattern, such as the leads of a window, that same pull is what keeps the contrast, so there it is left.
+    ``stops`` is the photo's log2 luminance.
     """
 
-    def __init__(self, stops: Plane, reach: float, *, wraps_around: bool) -> None:
-        self._overlap = math.ceil(stops.shape[1] / _OVERLAP) if wraps_around and stops.shape[1] > 1 else 0
+    def __init__(self, stops: Plane, smoothness: float, *, wraps_around: bool) -> None:
+        self._overlap = math.ceil(stops.shape[1] / _OVERLAP) if wraps_around else 0
         guide = cv2.bilateralFilter(wrapped(stops.astype(np.float32), self._overlap), 5, _GRAIN, 2)
-        self._propagator = Propagator(guide, reach**2, alpha=2, epsilon=(reach / _WIDEST) ** 2)
+        outlines = _outlines(guide)
+
+        def links(steps: Plane, heights: Plane) -> Plane:
+            return smoothness / (steps + _EPSILON) / (1 + (np.minimum(_SOFTNESS * steps, heights) / _OUTLINE) ** 3)
+
+        self._propagator = Propagator.from_links(
+            links(np.abs(np.diff(guide, axis=1)), np.maximum(outlines[:, 1:], outlines[:, :-1])),
+            links(np.abs(np.diff(guide, axis=0)), np.maximum(outlines[1:], outlines[:-1])),
+        )
 
     def smooth(self, planes: Planes) -> Planes:
         targets = wrapped(planes, self._overlap, axis=2)
         return unwrapped(self._propagator.solve(np.ones_like(targets[0]), targets, start=targets), self._overlap)
+
+
+def _outlines(stops: Plane) -> Plane:
+    """The height of each step that is between two large areas, or beside a plain one, where a glow would show."""
+    levels = np.clip((stops - np.median(stops[::4, ::4])) * _LEVELS_A_STOP + 128, 0, 255).astype(np.uint8)
+    large = _heights(cv2.medianBlur(levels, _AREA).astype(np.float32) / _LEVELS_A_STOP)
+    steps = _heights(stops) / 2
+    busyness = cv2.erode(cv2.blur(steps, (_AREA, _AREA)), np.ones((2 * _AREA, 2 * _AREA), np.uint8))
+    return np.maximum(large, 2 * steps * (1 - ramp(busyness, *_PLAIN)))
+
+
+def _heights(stops: Plane) -> Plane:
+    return np.asarray(cv2.morphologyEx(stops, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)), np.float32)

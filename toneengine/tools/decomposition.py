@@ -25,7 +25,7 @@ from ..propagation import Maps, RoughMaps
 from ..propagation.smoothing import Smoother
 from ..runtime.findings import FindingCache
 
-_REACH = 1.5  # see Smoother
+_SMOOTHNESS = 8.0
 _BLACK = 2.0**-9  # of the bright tones: added to the light, since a step between two of the lowest codes is no edge
 _EDGE_STOPS = 2.5  # a pixel this far from the base is another thing, such as a twig against the sky, and not texture
 _FINEST = 0.8  # working pixels: the sigma of the detail that negative clarity leaves
@@ -101,7 +101,7 @@ class Decomposition:
 
     @cached_property
     def _smoother(self) -> Smoother:
-        return Smoother(self._tones(self._working), _REACH, wraps_around=self._working.wraps_around)
+        return Smoother(self._tones(self._working), _SMOOTHNESS, wraps_around=self._working.wraps_around)
 
 
 def _kept(compute: Callable[[Tile], Floats]) -> Callable[[Tile], Floats]:

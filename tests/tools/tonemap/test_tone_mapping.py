@@ -96,7 +96,7 @@ def test_bright_colours_roll_off_to_white_with_their_hue(colour):
 def test_a_zones_sliders_change_that_zone_alone_and_solve_only_once(monkeypatch):
     renderer = Renderer(scenes.step_edge(left=16, right=0.25))
     plain = renderer.render(Edit(tonemap=ToneMapping())).luminance[100]
-    dark = renderer.tool(ToneMappingTool).mapper.zones.stops[0]
+    dark = renderer.tool(ToneMappingTool).mapper(1).zones.stops[0]
     renderer.render(Edit(tonemap=ToneMapping(zones=(Zone(dark, contrast=5),))))
     monkeypatch.delattr(Propagator, "solve")
     changed = renderer.render(Edit(tonemap=ToneMapping(zones=(Zone(dark, exposure=-1),)))).luminance[100]

@@ -10,22 +10,24 @@ from ...image.arrays import Floats, Plane
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
 from ...propagation import Maps, Propagator
+from ...propagation.smoothing import Smoother
 from ...runtime.findings import FindingCache
 from ...runtime.memo import keeps_last
 from .curves import zone_exposures
-from .meter import Aims, Meter
-from .rendering import Development, Rendering
+from .effect import Parameters, ToneMapped
+from .estimation import TARGETS, Estimator, Targets
 from .settings import Curve, ToneMapping, Zone
 from .zones import Zones, ZoneScale, find_zones
 
 ZONE_WEIGHT = 0.07  # the paper's soft constraint
-_PALING = 0.2  # of saturation at full compression, since colours look stronger as contrast falls; chosen by eye
-_FITTED = Aims()
+# By version: the saturation that goes at full compression, since colours look stronger as contrast falls. By eye.
+_DESATURATION = {1: 0.2, 2: 0.1}
+_SMOOTHNESS = 4.0  # of version 2: the paper's lambda over that weight, for steps in stops
 
 
 class ToneMapper:
-    def __init__(self, working: Photo, findings: FindingCache | None = None) -> None:
-        self._working, self._findings = working, findings or FindingCache()
+    def __init__(self, working: Photo, version: int, findings: FindingCache | None = None) -> None:
+        self._working, self._version, self._findings = working, version, findings or FindingCache()
         self._scale = self._findings.values("tonemap.zones", None, lambda: self._measured.scale, ZoneScale)
         self._maps: dict[Curve, Maps] = {}
         self._influences: dict[int, Plane] = {}
@@ -39,21 +41,28 @@ class ToneMapper:
         return find_zones(self._working)
 
     @keeps_last
-    def effect(self, settings: ToneMapping, aims: Aims = _FITTED) -> Effect:
-        development = self._development(settings.curve, aims, settings.compression, settings.detail)
-        development = development._replace(stops=development.stops + settings.brightness)
+    def effect(self, settings: ToneMapping, targets: Targets | None = None) -> Effect:
+        targets = targets or TARGETS[self._version]
+        parameters = self._parameters(settings.curve, targets, settings.compression, settings.detail)
+        parameters = parameters._replace(
+            stops=parameters.stops + settings.brightness, black=parameters.black * 2**settings.brightness
+        )
         zones = [zone for zone in settings.zones if zone.stops in self._scale.stops and zone != Zone(zone.stops)]
-        return Rendering(
+        return ToneMapped(
+            self._version,
             self._maps_of(settings.curve),
-            development,
-            (1 + settings.saturation / 100) * (1 - _PALING * development.compression),
+            parameters,
+            (1 + settings.saturation / 100) * (1 - _DESATURATION[self._version] * parameters.compression),
             self._influences_of(*(zone.stops for zone in zones)) if zones else None,
-            [self._adjustment(zone, settings.curve, development) for zone in zones],
+            [self._adjustment(zone, settings.curve, parameters) for zone in zones],
         )
 
     @keeps_last
     def _influences_of(self, *stops: int) -> Maps:
-        planes = [self._findings.mask(f"tonemap.{each}.zone", each, partial(self._influence, each)) for each in stops]
+        planes = [
+            self._findings.mask(f"tonemap.{each}.zone", (self._version, each), partial(self._influence, each))
+            for each in stops
+        ]
         return Maps(np.array(planes), self._working)
 
     @keeps_last
@@ -73,7 +82,10 @@ class ToneMapper:
         """The curve's exposures, and the brightness of each pixel's surroundings, both in stops."""
         if curve not in self._maps:
             planes = self._findings.maps(
-                "tonemap.exposures", curve, lambda: self._spread(self._exposures(curve), self.zones.medians), 2
+                "tonemap.exposures",
+                (self._version, curve),
+                lambda: self._spread(self._exposures(curve), self.zones.medians),
+                2,
             )
             self._maps[curve] = Maps(planes, self._working)
         return self._maps[curve]
@@ -86,29 +98,35 @@ class ToneMapper:
 
     def _spread(self, *values_by_zone: Floats) -> Floats:
         """Equation 1, with each pixel softly bound to the value for its brightness, between those of the zones."""
-        weights = np.full_like(self.zones.brightness, ZONE_WEIGHT)
         targets = np.array(
             [np.interp(self.zones.brightness, self.zones.medians, each) for each in values_by_zone], np.float32
         )
+        if self._version >= 2:
+            return self._smoother.smooth(targets)
+        weights = np.full_like(self.zones.brightness, ZONE_WEIGHT)
         return self._propagator.solve(weights, weights * targets, start=targets)
+
+    @cached_property
+    def _smoother(self) -> Smoother:
+        return Smoother(self.zones.brightness, _SMOOTHNESS, wraps_around=self._working.wraps_around)
 
     @cached_property
     def _propagator(self) -> Propagator:
         return Propagator(self.zones.brightness * np.float32(math.log(2)))
 
     @keeps_last
-    def _development(self, curve: Curve, aims: Aims, compression: float, detail: float) -> Development:
-        def meter() -> Development:
-            return self._meter(curve, aims).development(compression / 100, 2 ** (detail / 100))
+    def _parameters(self, curve: Curve, targets: Targets, compression: float, detail: float) -> Parameters:
+        def estimate() -> Parameters:
+            return self._estimator(curve, targets).parameters(compression / 100, 2 ** (detail / 100))
 
-        return self._findings.values("tonemap.development", (curve, aims, compression, detail), meter, Development)
+        return self._findings.values("tonemap.parameters", (curve, targets, compression, detail), estimate, Parameters)
 
     @keeps_last
-    def _meter(self, curve: Curve, aims: Aims) -> Meter:
-        return Meter(self._working, self.zones, self._maps_of(curve).on(Tile.whole(self._working)), aims)
+    def _estimator(self, curve: Curve, targets: Targets) -> Estimator:
+        return Estimator(self._working, self.zones, self._maps_of(curve).on(Tile.whole(self._working)), targets)
 
-    def _adjustment(self, zone: Zone, curve: Curve, development: Development) -> Adjustment:
+    def _adjustment(self, zone: Zone, curve: Curve, parameters: Parameters) -> Adjustment:
         """Contrast turns about the zone's own tone, so it leaves the zone as bright as it was."""
-        tones = self._scale.medians + development.compression * self._exposures(curve) + development.stops
+        tones = self._scale.medians + parameters.compression * self._exposures(curve) + parameters.stops
         pivot = 2 ** float(tones[self._scale.stops.index(zone.stops)])
         return Adjustment(zone.exposure, zone.contrast, zone.saturation, pivot=pivot)

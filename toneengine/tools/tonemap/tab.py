@@ -79,7 +79,7 @@ class ToneMappingTab(Correction):
 
     @property
     def _mapper(self) -> ToneMapper:
-        return self.document.renderer.tool(ToneMappingTool).mapper
+        return self.document.renderer.tool(ToneMappingTool).mapper(self.document.edit.version)
 
     @property
     def _zone(self) -> int:

@@ -1,7 +1,8 @@
 """From the tone mapping's settings to its stage."""
 
-from functools import cached_property
+from dataclasses import replace
 
+from ...image.shoulder import ENDLESS
 from ...runtime.memo import keeps_last
 from ..pipeline import Stage
 from ..tool import Plan, Tool
@@ -11,12 +12,13 @@ from .settings import ToneMapping
 
 class ToneMappingTool(Tool[ToneMapping]):
     def plan(self, settings: ToneMapping, before: Plan) -> Plan:
-        return before.then(self._stage(settings))
-
-    @cached_property
-    def mapper(self) -> ToneMapper:
-        return ToneMapper(self.analysis.working, self.analysis.findings)
+        """It needs the scene's light, so it takes the place of the plain roll-off: no other stage can come before."""
+        return replace(before, stages=(self._stage(settings, before.version),), shoulder=ENDLESS)
 
     @keeps_last
-    def _stage(self, settings: ToneMapping) -> Stage:
-        return Stage("Tone mapping", self.mapper.effect(settings))
+    def mapper(self, version: int) -> ToneMapper:
+        return ToneMapper(self.analysis.working, version, self.analysis.findings)
+
+    @keeps_last
+    def _stage(self, settings: ToneMapping, version: int) -> Stage:
+        return Stage("Tone mapping", self.mapper(version).effect(settings))

@@ -17,8 +17,8 @@ DARKEST = 0.002  # of white: below it, 8 bits hold too little to compare
 CLIPPED_PERCENTS = (1, 5, 15)
 
 METHODS = {
-    "default": lambda photo: render(photo, Edit(expansion=Expansion())).luminance,
-    "default, not calmed": lambda photo: render(photo, Edit(expansion=Expansion(restraint=0))).luminance,
+    "default": lambda photo: render(photo, Edit(2, expansion=Expansion())).luminance,
+    "default, no restraint": lambda photo: render(photo, Edit(expansion=Expansion(restraint=0))).luminance,
     "linear": lambda photo: render(photo, Edit(expansion=LINEAR)).luminance,
     "gamma 2": lambda photo: PEAK * photo.luminance**2,
     "gamma 1.4": lambda photo: PEAK * photo.luminance**1.4,

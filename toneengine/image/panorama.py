@@ -5,7 +5,13 @@ import numpy as np
 from .arrays import Floats, Planes
 from .detail import gaussian
 
+_OVERLAP = 8  # this part of the width
 _FADES = (0.002, 0.008, 0.03)  # of the width: the lengths over which ever smoother parts of a step die away
+
+
+def overlap_of(width: int, *, wraps_around: bool) -> int:
+    """How many columns to add to each side, for work whose reach has no fixed end."""
+    return width // _OVERLAP if wraps_around else 0
 
 
 def wrapped(values: Floats, columns: int, axis: int = 1) -> Floats:

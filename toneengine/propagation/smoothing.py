@@ -1,15 +1,12 @@
 """Edge-preserving smoothing by weighted least squares (Farbman et al. 2008): the solver, with every pixel bound."""
 
-import math
-
 import cv2
 import numpy as np
 
 from ..image.arrays import Plane, Planes, ramp
-from ..image.panorama import unwrapped, wrapped
+from ..image.panorama import overlap_of, unwrapped, wrapped
 from .propagator import Propagator
 
-_OVERLAP = 8  # a panorama is solved with this part of its width added to each side
 _GRAIN = 0.1  # stops: steps below this are smoothed out of the guide, so that noise does not loosen a flat area
 _EPSILON = 0.004  # stops
 _OUTLINE = 0.7  # stops: a step of this height between two areas has its link halved
@@ -27,7 +24,7 @@ class Smoother:
     """
 
     def __init__(self, stops: Plane, smoothness: float, *, wraps_around: bool) -> None:
-        self._overlap = math.ceil(stops.shape[1] / _OVERLAP) if wraps_around else 0
+        self._overlap = overlap_of(stops.shape[1], wraps_around=wraps_around)
         guide = cv2.bilateralFilter(wrapped(stops.astype(np.float32), self._overlap), 5, _GRAIN, 2)
         outlines = _outlines(guide)
 

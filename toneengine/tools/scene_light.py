@@ -1,5 +1,6 @@
 """What a photo's values stand for: a camera's finished picture, scene light that awaits its shoulder, or HDR."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -14,6 +15,8 @@ from ..runtime.findings import FindingCache
 
 _BEYOND_A_SCREEN, _LEAST_SHARE = 1.5, 0.001  # a photo is HDR if that much of it is that much brighter than white
 _LAMP = 4.0  # or if anything is this bright, as in a scene at dusk
+_RANGE_PERCENTILES, _ABOVE_DARKEST, _ABOVE_MIDDLE = (2, 50, 99.99), 2**8, 2**5
+_SAMPLES, _FEW_LEVELS, _CLIPPED_SHARE = 100_000, 256, 1e-4
 
 
 class _Stored(msgspec.Struct, frozen=True):
@@ -23,6 +26,18 @@ class _Stored(msgspec.Struct, frozen=True):
 
 def is_hdr(working: Photo) -> bool:
     return bool(np.mean(working.luminance > _BEYOND_A_SCREEN) > _LEAST_SHARE or working.luminance.max() > _LAMP)
+
+
+def has_wide_range(photo: Photo) -> bool:
+    """Whether it is HDR in any unit of light: far deeper than 8 bits, with most of it far below an unclipped peak."""
+    luminance = photo.working.luminance
+    if not (luminance > 0).any():
+        return False
+    darkest, middle, brightest = np.percentile(luminance[luminance > 0], _RANGE_PERCENTILES)
+    step = math.isqrt(photo.width * photo.height // _SAMPLES) + 1
+    sample = brightest_channel(photo.pixels[::step, ::step])
+    is_finished = len(np.unique(sample)) <= _FEW_LEVELS or np.mean(np.abs(sample - 1) < 1e-4) > _CLIPPED_SHARE
+    return bool(brightest > max(_ABOVE_DARKEST * darkest, _ABOVE_MIDDLE * middle) and not is_finished)
 
 
 def own_shoulder(working: Photo, findings: FindingCache) -> Shoulder:

@@ -15,7 +15,8 @@ from .settings import Expansion
 from .zones import REFERENCE_WHITE, ZoneCurve
 
 _TABLE = np.linspace(0, 1, 4097) ** 2  # the luminances at which curves are sampled; finest in the shadows
-_CALM_FROM, _CALM_WHITE = 0.5, 1.5  # in reference whites: a large area is left alone up to one, and ends at the other
+# In reference whites: a large area is left alone up to the first, and ends at the second.
+_RESTRAINED_FROM, _RESTRAINED_WHITE = 0.5, 1.5
 _ZERO, _ONE = np.float32(0), np.float32(1)
 
 # For each tile, the last pixels that came, with their luminance as it is and debanded: no slider here changes those.
@@ -30,7 +31,7 @@ class Expanding(Effect):
         self.margin = banding.MARGIN * scale if settings.deband else 0.0
         span = (settings.peak - settings.black) / REFERENCE_WHITE
         curves = [span * ZoneCurve.of(settings, subject=is_subject)(_TABLE) for is_subject in (False, True)]
-        forms = [(curve, _calmed(curve, settings.restraint / 100)) for curve in curves]
+        forms = [(curve, _restrained(curve, settings.restraint / 100)) for curve in curves]
         self._tables = np.array(np.transpose(forms), np.float32, order="C")
         self._black = np.float32(settings.black / REFERENCE_WHITE)
 
@@ -55,18 +56,18 @@ def _debanded(pixels: Pixels, tile: Tile, scale: float) -> tuple[Plane, Plane]:
     return _TONES[tile][1:]
 
 
-def _calmed(curve: Floats, restraint: float) -> Floats:
+def _restrained(curve: Floats, restraint: float) -> Floats:
     """The curve with a shoulder that brings its end down. The two agree in the mid-tones, so no halo can form there."""
-    excess, room = np.maximum(curve - _CALM_FROM, 0), _CALM_WHITE - _CALM_FROM
+    excess, room = np.maximum(curve - _RESTRAINED_FROM, 0), _RESTRAINED_WHITE - _RESTRAINED_FROM
     compression = 1 + excess * max(1 / room - 1 / excess[-1], 0)
     return curve + restraint * (excess / compression - excess)
 
 
 @kernel
-def _look_up(tables: Floats, k: int, along: float, curve: int, calm: float) -> float:
-    """Between two steps of a curve, and between its full and its calmed form."""
-    below = tables[k, 0, curve] + calm * (tables[k, 1, curve] - tables[k, 0, curve])
-    above = tables[k + 1, 0, curve] + calm * (tables[k + 1, 1, curve] - tables[k + 1, 0, curve])
+def _look_up(tables: Floats, k: int, along: float, curve: int, restraint: float) -> float:
+    """Between two steps of a curve, and between its full and its restrained form."""
+    below = tables[k, 0, curve] + restraint * (tables[k, 1, curve] - tables[k, 0, curve])
+    above = tables[k + 1, 0, curve] + restraint * (tables[k + 1, 1, curve] - tables[k + 1, 0, curve])
     return below + along * (above - below)
 
 
@@ -90,10 +91,10 @@ def _expand(
             below = min(np.floor(np.sqrt(squared)), np.float32(last - 1))
             steps[x], alongs[x] = below, (squared - below * below) / (below + below + _ONE)  # linear, as the curve is
         for x in range(width):
-            k, along, calm = steps[x], alongs[x], large[y, x]
-            wanted = _look_up(tables, k, along, 0, calm)
+            k, along, restraint = steps[x], alongs[x], large[y, x]
+            wanted = _look_up(tables, k, along, 0, restraint)
             if subject[y, x]:
-                wanted += subject[y, x] * (_look_up(tables, k, along, 1, calm) - wanted)
+                wanted += subject[y, x] * (_look_up(tables, k, along, 1, restraint) - wanted)
             if luminance[y, x] > 1:  # light that was measured needs no guess, and no restraint
                 wanted = max(wanted, min(luminance[y, x], tables[last, 0, 0]))
             gain = wanted / luminance[y, x] if luminance[y, x] > 0 else _ZERO

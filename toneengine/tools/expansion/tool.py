@@ -15,7 +15,7 @@ from .settings import Expansion
 class ExpansionTool(Tool[Expansion]):
     def __init__(self, analysis: Analysis) -> None:
         super().__init__(analysis)
-        self._glare: tuple[Stages, Maps] | None = None
+        self._glare: tuple[tuple[int, Stages], Maps] | None = None
 
     def plan(self, settings: Expansion, before: Plan) -> Plan:
         if before.version > 1 and self.analysis.photo.gain_map and settings.has_automatic_curve:
@@ -42,12 +42,15 @@ class ExpansionTool(Tool[Expansion]):
 
     def _large_areas(self, before: Plan) -> Maps:
         """A draft makes do with the areas as they last were."""
-        if self._glare is None or not (before.draft or self._glare[0] == before.stages):
+        if self._glare is None or not (before.draft or self._glare[0] == (before.version, before.stages)):
             analysis, question = self.analysis, (before.version, before.propagation, before.settings)
             plane = analysis.findings.mask(
-                "expansion.large", question, lambda: largeness(analysis.after(before.stages)), draft=before.draft
+                "expansion.large",
+                question,
+                lambda: largeness(analysis.after(before.stages), before.version),
+                draft=before.draft,
             )
-            self._glare = before.stages, Maps(plane[None], analysis.working)
+            self._glare = (before.version, before.stages), Maps(plane[None], analysis.working)
         return self._glare[1]
 
     @keeps_last

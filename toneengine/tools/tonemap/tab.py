@@ -1,19 +1,17 @@
 """Tone mapping, in the Auto tab."""
 
-import numpy as np
-
 from ...image.arrays import Picture
+from ...image.photo import Photo
+from ...runtime.memo import keeps_last
 from ...workbench.controls import Item, Panel
 from ...workbench.display import grey_picture
 from ...workbench.tabs import zones
 from ...workbench.tabs.correction import Correction
 from ...workbench.tabs.tab import Frame, Touch
+from ..scene_light import has_wide_range, is_hdr
 from .mapper import ToneMapper
 from .settings import ToneMapping
 from .tool import ToneMappingTool
-
-_BEYOND_A_SCREEN, _LEAST_SHARE = 1.5, 0.001  # a photo is HDR if that much of it is that much brighter than white
-_LAMP = 4.0  # or if anything is this bright, as in a scene at dusk
 
 
 class ToneMappingTab(Correction):
@@ -26,15 +24,18 @@ class ToneMappingTab(Correction):
 
     @property
     def is_required(self) -> bool:
-        luminance = self.document.photo.working.luminance
-        return bool(np.mean(luminance > _BEYOND_A_SCREEN) > _LEAST_SHARE or luminance.max() > _LAMP)
+        return self._needs_it(self.document.photo)
+
+    @keeps_last
+    def _needs_it(self, photo: Photo) -> bool:
+        return is_hdr(photo.working) or has_wide_range(photo)
 
     @property
     def hint(self) -> str:
         if self.document.edit.tonemap is not None:
             return "Click the photo to pick a zone, and give it its own exposure, contrast and saturation."
         if self.is_required:
-            return "This photo is brighter than a screen can show: tone-map it."
+            return "This photo has a wider range than a screen can show: tone-map it."
         return "Switch the correction on."
 
     def describe(self, panel: Panel) -> None:

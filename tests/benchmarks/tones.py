@@ -43,6 +43,7 @@ def exposure(photo, version):
     was, now = (eight_bit(each).max(axis=2) == 255 for each in (photo, result))
     before, after = (photo.space.lab(np.clip(each.pixels, 0, 1))[..., 1:] @ [1, 1j] for each in (photo, result))
     coloured = np.minimum(abs(before), abs(after)) > 10
+    coloured &= photo.luminance > 0.03  # on CIELAB's linear toe even a plain gain turns the hue
     turns = np.degrees(abs(np.angle(after[coloured] / before[coloured])))
     return 100 * np.mean(now & ~was), np.percentile(turns, 99) if coloured.any() else 0
 
@@ -85,7 +86,7 @@ def window_detail(scene):
 
 
 def spread(name, values):
-    print(f"{name:58}median {np.median(values):6.2f}, from {np.min(values):6.2f} to {np.max(values):6.2f}")
+    print(f"{name:64}median {np.median(values):6.2f}, from {np.min(values):6.2f} to {np.max(values):6.2f}")
 
 
 def figures(data):

@@ -17,6 +17,7 @@ from .colour import ColourSpace
 
 KNEE = np.float32(0.45)  # 1.3 stops above middle grey
 MOST_STOPS = np.float32(60)  # keeps the brightest finite pixel finite
+_CEILING = np.float32(0.985)  # code 253: brightening takes nothing past it, so that nothing is newly clipped
 _ROOM = np.float32(1 - KNEE)
 _PALING = np.float32(0.2)  # see ``_norms``; chosen by eye, on sunsets and flowers
 _ZERO, _ONE, _TINY, _FLATTEST = np.float32(0), np.float32(1), np.float32(1e-20), np.float32(1e-6)
@@ -42,8 +43,8 @@ class Shoulder(NamedTuple):
 
     def exposed_greys(self, shown: Floats, stops: float) -> Floats:
         """What ``exposed`` makes of greys."""
-        shoulder = ENDLESS if stops > 0 and self.curvature else self
-        beyond = np.maximum(shown, 1)
+        shoulder, white = (ENDLESS, _CEILING) if stops > 0 and self.curvature else (self, _ONE)
+        beyond = np.maximum(shown, white)
         return beyond * shoulder.shown(shoulder.scene(shown / beyond) * 2**stops)
 
     def stops_between(self, old: Floats, new: Floats) -> Floats:
@@ -61,20 +62,14 @@ class Shoulder(NamedTuple):
 
     def rolled_off(self, scene: Pixels, space: ColourSpace) -> Pixels:
         """Colours keep their hue, and pale as they near white."""
-        return self._converted(scene, space, to_scene=False)
-
-    def undone(self, shown: Pixels, space: ColourSpace) -> Pixels:
-        return self._converted(shown, space, to_scene=True)
+        result, weights = np.array(scene, np.float32, order="C"), space.luminance_weights
+        for_rows(result.shape, lambda rows: _roll_off(result[rows].ravel(), weights, np.float32(self.curvature)))
+        return result
 
     @property
     def terms(self) -> tuple[np.float32, bool]:
         """As the kernels take them."""
         return np.float32(self.curvature), self.is_known
-
-    def _converted(self, pixels: Pixels, space: ColourSpace, *, to_scene: bool) -> Pixels:
-        result, weights = np.array(pixels, np.float32, order="C"), space.luminance_weights
-        for_rows(result.shape, lambda rows: _convert(result[rows].ravel(), weights, self.terms[0], to_scene))
-        return result
 
 
 NO_SHOULDER = Shoulder(0.0)  # HDR that stays HDR: exposure is a plain gain
@@ -124,27 +119,27 @@ def _line(
 
 
 @inlined
-def _exposed(shown: np.float32, gain: np.float32, curvature: np.float32) -> np.float32:
-    beyond = max(shown, _ONE)
+def _exposed(shown: np.float32, gain: np.float32, curvature: np.float32, white: np.float32) -> np.float32:
+    """Whatever is beyond ``white`` gets the gain that it gets."""
+    beyond = max(shown, white)
     return beyond * min(shown_of(gain * scene_of(shown / beyond, curvature), curvature), _ONE)
 
 
 @kernel
 def expose_row(row: Floats, weights: Floats, stops: Floats, curvature: np.float32, is_known: bool) -> None:
-    """In place, on 3 x W. Brightening moves the shoulder's end out to infinity, so that nothing is newly clipped."""
+    """In place, on 3 x W. Brightening is done under a shoulder that never reaches the ceiling."""
     of_red, of_green, of_blue = weights
     for x in range(len(stops)):
         red, green, blue = row[0, x], row[1, x], row[2, x]
-        gain, luminance = (
-            exp2(min(max(stops[x], -MOST_STOPS), MOST_STOPS)),
-            of_red * red + of_green * green + of_blue * blue,
-        )
+        gain = exp2(min(max(stops[x], -MOST_STOPS), MOST_STOPS))
+        luminance = of_red * red + of_green * green + of_blue * blue
         least, level, most = _norms(red, green, blue, luminance)
-        bend, is_grey_gain = _ONE if gain > _ONE else curvature, (gain < _ONE) & (not is_known)
+        bend, white = _ONE if gain > _ONE else curvature, _CEILING if gain > _ONE else _ONE
+        is_grey_gain = (gain < _ONE) & (not is_known)
         most = luminance if is_grey_gain else most
-        new_most = _exposed(most, gain, bend)
-        slope, offset = _line(least, level, most, _exposed(level, gain, bend), new_most)
-        is_plain = (curvature == _ZERO) | (gain == _ONE) | (max(most, most * gain) <= KNEE)
+        new_most = _exposed(most, gain, bend, white)
+        slope, offset = _line(least, level, most, _exposed(level, gain, bend, white), new_most)
+        is_plain = (curvature == _ZERO) | (gain == _ONE) | (max(most, most * gain) <= KNEE * white)
         slope = gain if is_plain else new_most / most if is_grey_gain else slope
         offset = _ZERO if is_plain | is_grey_gain else offset
         row[0, x], row[1, x], row[2, x] = slope * red + offset, slope * green + offset, slope * blue + offset
@@ -153,7 +148,8 @@ def expose_row(row: Floats, weights: Floats, stops: Floats, curvature: np.float3
 @kernel
 def _stops_between(old: Floats, new: Floats, stops: Floats, curvature: np.float32) -> None:
     for i in range(len(stops)):
-        bend, beyond = _ONE if (new[i] > old[i]) & (curvature > 0) else curvature, max(old[i], _ONE)
+        rises = (new[i] > old[i]) & (curvature > 0)
+        bend, beyond = _ONE if rises else curvature, max(old[i], _CEILING if rises else _ONE)
         before, after = scene_of(old[i] / beyond, bend), scene_of(new[i] / beyond, bend)
         stops[i] = log2(max(after, _TINY)) - log2(max(before, _TINY)) if before > 0 else _ZERO
 
@@ -185,13 +181,13 @@ def _expose_rows(
 
 
 @kernel
-def _convert(pixels: Floats, weights: Floats, curvature: np.float32, to_scene: bool) -> None:
+def _roll_off(pixels: Floats, weights: Floats, curvature: np.float32) -> None:
     of_red, of_green, of_blue = weights
     for i in range(len(pixels) // 3):
         red, green, blue = pixels[3 * i], pixels[3 * i + 1], pixels[3 * i + 2]
         least, level, most = _norms(red, green, blue, of_red * red + of_green * green + of_blue * blue)
-        new_level = scene_of(level, curvature) if to_scene else min(shown_of(level, curvature), _ONE)
-        new_most = scene_of(most, curvature) if to_scene else min(shown_of(most, curvature), _ONE)
+        new_level = min(shown_of(level, curvature), _ONE)
+        new_most = min(shown_of(most, curvature), _ONE)
         slope, offset = _line(least, level, most, new_level, new_most)
         slope, offset = slope if most > KNEE else _ONE, offset if most > KNEE else _ZERO
         pixels[3 * i] = slope * red + offset

@@ -9,7 +9,7 @@ from .propagator import Propagator
 
 _GRAIN = 0.1  # stops: steps below this are smoothed out of the guide, so that noise does not loosen a flat area
 _EPSILON = 0.004  # stops
-_OUTLINE = 0.7  # stops: a step of this height between two areas has its link halved
+_OUTLINE = 0.6  # stops: a step of this height between two areas has its link halved
 _SOFTNESS = 3  # pixels, over which a lens may have spread such a step
 _AREA, _PLAIN = 15, (0.04, 0.12)  # pixels across; and the mean step, in stops, over which an area ceases to be plain
 _LEVELS_A_STOP = 8  # OpenCV's wide median takes only 8 bits
@@ -29,7 +29,7 @@ class Smoother:
         outlines = _outlines(guide)
 
         def links(steps: Plane, heights: Plane) -> Plane:
-            return smoothness / (steps + _EPSILON) / (1 + (np.minimum(_SOFTNESS * steps, heights) / _OUTLINE) ** 3)
+            return smoothness / (steps + _EPSILON) / (1 + (np.minimum(_SOFTNESS * steps, heights) / _OUTLINE) ** 4)
 
         self._propagator = Propagator.from_links(
             links(np.abs(np.diff(guide, axis=1)), np.maximum(outlines[:, 1:], outlines[:, :-1])),

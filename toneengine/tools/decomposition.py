@@ -25,7 +25,7 @@ from ..propagation import Maps, RoughMaps
 from ..propagation.smoothing import Smoother
 from ..runtime.findings import FindingCache
 
-_SMOOTHNESS = 8.0
+_SMOOTHNESS = 10.0  # a few times tone mapping's, so that the modelling of a face is detail
 _BLACK = 2.0**-9  # of the bright tones: added to the light, since a step between two of the lowest codes is no edge
 _EDGE_STOPS = 2.5  # a pixel this far from the base is another thing, such as a twig against the sky, and not texture
 _FINEST = 0.8  # working pixels: the sigma of the detail that negative clarity leaves

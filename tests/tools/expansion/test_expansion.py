@@ -111,3 +111,13 @@ def test_light_that_is_above_white_already_keeps_its_detail_up_to_the_peak():
     brighter = window[100] > 2
     np.testing.assert_allclose(result[brighter], np.minimum(203 * window[100], 2000)[brighter], rtol=1e-3)
     assert np.diff(result).min() > -0.01
+
+
+def test_a_sun_in_its_glow_is_the_brightest_thing_but_a_blown_patch_of_snow_is_not():
+    distance = np.hypot(*(np.mgrid[:200, :300] - [[[80]], [[150]]]))
+    sunset, snow = (np.minimum(ground + 1.5 * (1 - ground) * np.exp(-distance / 35), 1) for ground in (0.3, 0.88))
+    sunset[180:183, 40:43] = 0.97
+    shining, lying = (nits(scenes.grey(each), Expansion(), version=2) for each in (sunset, snow))
+    assert shining[80, 150] == shining.max() > 950
+    assert np.diff(shining[80, 150:]).max() < 1
+    assert lying.max() < 350

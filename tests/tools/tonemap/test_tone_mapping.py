@@ -4,10 +4,11 @@ from skimage.color import rgb2hsv
 
 from tests import scenes
 from toneengine import Edit, Photo, Propagator, render
-from toneengine.image.colour import encode_srgb
+from toneengine.image.colour import decode_srgb, encode_srgb
 from toneengine.renderer import Renderer
-from toneengine.selection import Scribble
+from toneengine.selection import All, Scribble
 from toneengine.tools.regions import Region
+from toneengine.tools.scene_light import has_wide_range
 from toneengine.tools.tonemap import ToneMapping, ToneMappingTool, Zone
 from toneengine.tools.tonemap.curves import zone_exposures
 from toneengine.tools.tonemap.zones import find_zones
@@ -23,8 +24,8 @@ def room():
     return Photo(light * np.exp2(scenes.noise(300, 200).luminance[..., None] - 0.5) * np.float32([1, 0.9, 0.8]))
 
 
-def mapped(photo, regions=(), **settings):
-    return render(photo, Edit(tonemap=ToneMapping(**settings), regions=regions))
+def mapped(photo, regions=(), version=2, **settings):
+    return render(photo, Edit(version, tonemap=ToneMapping(**settings), regions=regions))
 
 
 @pytest.mark.parametrize("curve", CURVES)
@@ -103,9 +104,9 @@ def test_a_zones_sliders_change_that_zone_alone_and_solve_only_once(monkeypatch)
     np.testing.assert_allclose((changed / plain)[[50, 250]], [1, 0.5], rtol=0.02)
 
 
-def test_regions_work_on_top():
+def test_version_1s_regions_work_on_top():
     window = Region((Scribble(((0.6, 0.3), (0.85, 0.4))),), exposure=-1)
-    ratio = mapped(room(), (window,)).luminance / mapped(room()).luminance
+    ratio = mapped(room(), (window,), version=1).luminance / mapped(room(), version=1).luminance
     assert (ratio[WINDOW].mean(), ratio[ROOM].mean()) == pytest.approx((0.5, 1), abs=0.02)
 
 
@@ -115,3 +116,37 @@ def test_a_clear_sky_keeps_its_tones_in_order(curve):
     light[:100] = np.exp2(np.linspace(0, 4, 600))[:, None]
     sky = mapped(Photo(light), curve=curve).luminance[40]
     assert (np.maximum.accumulate(sky) - sky).max() < 1e-3
+
+
+def test_darkening_a_window_brings_out_its_view():
+    plain, darker = (
+        encode_srgb(mapped(room(), (Region(shapes=(All(),), exposure=each),), brightness=1).luminance)
+        for each in (0, -1.5)
+    )
+    assert darker[WINDOW].std() > 1.25 * plain[WINDOW].std()
+
+
+def test_a_dark_shape_on_an_even_sky_has_no_glow_and_is_not_crushed():
+    light = np.full((200, 300), 20.0)
+    light[60:140, 110:190] = 0.05
+    grain = np.exp(np.random.default_rng(0).normal(0, 0.02, light.shape))
+    row = 255 * encode_srgb(mapped(scenes.grey(light * grain)).luminance)[90:110].mean(axis=0)
+    assert np.ptp(row[:110]) < 3
+    assert row[150] > 10
+
+
+def test_veiling_glare_does_not_make_the_blacks_milky():
+    veiled = Photo(8 * scenes.bundled("astronaut").fitted(150).pixels ** 1.5 + 0.2)
+    old, new = (255 * encode_srgb(np.percentile(mapped(veiled, version=each).luminance, 2)) for each in (1, 2))
+    assert new < old - 10
+
+
+@pytest.mark.parametrize("peak", [1e-4, 0.6, 1, 300])
+def test_a_wide_range_is_recognised_at_any_scale(peak):
+    assert has_wide_range(Photo(room().pixels * (peak / room().pixels.max())))
+
+
+def test_a_finished_photo_is_not_taken_for_hdr_however_dark():
+    light = room().pixels / room().pixels.max()
+    assert not has_wide_range(Photo(decode_srgb(np.rint(255 * encode_srgb(light)) / 255)))
+    assert not has_wide_range(Photo(np.minimum(1.2 * light, 1)))

@@ -32,7 +32,7 @@ _SKIN_SPARED, _VIBRANCE = np.float32(0.85), np.float32(1.4)
 _SINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
 _COSINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n)) for n in range(5, -1, -1))
 _ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
-_PI, _MOST_STOPS = np.float32(math.pi), np.float32(20)
+_PI, _MOST_STOPS, _MOST_USED = np.float32(math.pi), np.float32(20), np.float32(1e10)
 
 
 def matrices_for(space: ColourSpace) -> Floats:
@@ -110,7 +110,9 @@ def add_vibrance(row: Floats, matrices: Floats, amounts: Floats, saturations: Fl
         red, green, blue = _times(to_srgb, row[0, x], row[1, x], row[2, x])
         muted = np.sqrt(min(max(min(red, green, blue), _ZERO) / max(red, green, blue, _TINY), _ONE))
         redness, yellowness = red - green, green - blue
-        cosine = (_SKIN[0] * redness + _SKIN[1] * yellowness) / np.sqrt(redness**2 + yellowness**2 + _TINY)
+        cosine = (_SKIN[0] * redness + _SKIN[1] * yellowness) / np.sqrt(
+            redness * redness + yellowness * yellowness + _TINY
+        )
         skin = min(max((cosine - _SKIN_FROM) / (_SKIN_TO - _SKIN_FROM), _ZERO), _ONE)
         spared = _SKIN_SPARED * skin * skin * (_THREE - _TWO * skin)
         more = _VIBRANCE * muted * (_ONE - spared)
@@ -125,7 +127,7 @@ def saturate(row: Floats, weights: Floats, amounts: Floats) -> None:
     for x in range(len(amounts)):
         red, green, blue = row[0, x], row[1, x], row[2, x]
         grey, least = of_red * red + of_green * green + of_blue * blue, min(red, green, blue)
-        used = min(max(amounts[x], _ZERO) * max(grey - least, _ZERO) / max(least, _TINY), _ONE / _TINY**_HALF)
+        used = min(max(amounts[x], _ZERO) * max(grey - least, _ZERO) / max(least, _TINY), _MOST_USED)
         amount = max(amounts[x], -_ONE) / np.sqrt(_ONE + used * used)
         row[0, x] = red + amount * (red - grey)
         row[1, x] = green + amount * (green - grey)
@@ -142,7 +144,7 @@ def find_peaks(row: Floats, peaks: Floats) -> None:
 def hold_peaks(row: Floats, peaks: Floats, stops: Floats) -> None:
     """Scale colours down to their earlier peaks, and leave the difference to the shoulder, which clips nothing."""
     for x in range(len(peaks)):
-        growth = max(max(row[0, x], row[1, x], row[2, x]) / peaks[x], _ONE) if peaks[x] > _TINY else _ONE
+        peak = max(row[0, x], row[1, x], row[2, x])
+        growth = peak / peaks[x] if (peak > peaks[x]) & (peaks[x] > _TINY) else _ONE
         stops[x] += log2(growth)
-        for c in range(3):
-            row[c, x] /= growth
+        row[0, x], row[1, x], row[2, x] = row[0, x] / growth, row[1, x] / growth, row[2, x] / growth

@@ -16,10 +16,10 @@ from ..shoulder import MOST_STOPS, scene_of
 # All of these were chosen by eye, on contact sheets of ordinary and backlit photos.
 _CONTRAST_SPAN = np.float32(2)  # stops from the pivot, beyond which contrast levels off
 _STEEPEST = np.float32(0.9)  # the most slope that a slider may take away, however many masks overlap
-_SHADOWS_FROM, _SHADOWS_SPAN, _SHADOWS_SLOPE = np.float32(math.log2(0.45)), np.float32(5), np.float32(0.7)
+_SHADOWS_FROM, _SHADOWS_SPAN, _SHADOWS_SLOPE = np.float32(math.log2(0.5)), np.float32(5), np.float32(0.72)
 _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN, _HIGHLIGHTS_SLOPE = np.float32(math.log2(0.13)), np.float32(3.5), np.float32(0.55)
 _DEEPENING = np.float32(0.6)  # Shadows below 0 go this much as far as they do above it
-_TOE = np.float32(0.001)  # luminance, about code 3: it gets half of the stops, so that black stays black
+_TOE = np.float32(0.0007)  # luminance, about code 2: it gets half of the stops, so that black stays black
 _WHITES_FROM, _WHITES_SPAN, _WHITES_STOPS = np.float32(math.log2(0.12)), np.float32(4), np.float32(1.5)
 _BLACKS_END, _BLACKS_UP, _BLACKS_DOWN = np.float32(0.05), np.float32(2), np.float32(3)  # a luminance, stops, stops
 _CLARITY_UP, _CLARITY_DOWN = np.float32(1), np.float32(0.8)  # of the detail

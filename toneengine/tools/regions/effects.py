@@ -56,7 +56,8 @@ class GradedTones(Tones):
         self.masks, self.margin = masks, self._grading.margin
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
-        pixels = self._grading(pixels, tile)
+        if any(region.changes(*GRADED) for region in self._regions):
+            pixels = self._grading(pixels, tile)
         for region, mask in zip(self._regions, self.masks.on(tile), strict=True):
             if region.changes("curve"):
                 pixels = curved(pixels, mask, region.curve, region.amount / 100)

@@ -10,6 +10,7 @@ import msgspec
 from ...image.colour import MIDDLE_GREY
 from ...image.photo import HUGE, Photo
 from ...propagation import Maps
+from ...propagation.seamless import SeamlessMasks
 from ...runtime.memo import Drafted, keeps_last
 from ...selection import LASSOS, Area, Corrected, Propagation, Range, Scribble, pin_lasso
 from ..pipeline import Stage
@@ -50,12 +51,22 @@ class RegionsTool(Tool[Regions]):
         has_range = any(isinstance(shape, Range) for area in areas for shape in area.shapes)
         corrected = self._corrected(replace(before, draft=False)) if has_range else None
         draft = before.draft and bool(areas)
-        return self._masks.get(self._maps, areas, before.propagation, corrected, draft=draft)
+        return self._masks.get(self._maps, areas, before.propagation, corrected, self._wraps(before), draft=draft)
 
     def _maps(
-        self, areas: tuple[Area, ...], propagation: Propagation, corrected: Corrected | None, *, draft: bool
+        self,
+        areas: tuple[Area, ...],
+        propagation: Propagation,
+        corrected: Corrected | None,
+        wraps: bool,
+        *,
+        draft: bool,
     ) -> Maps:
-        return self.analysis.selector.maps(areas, propagation, corrected, draft=draft, slot="regions")
+        masks = self.analysis.selector.maps(areas, propagation, corrected, draft=draft, slot="regions")
+        return SeamlessMasks(masks, self.analysis.working) if wraps else masks
+
+    def _wraps(self, before: Plan) -> bool:
+        return before.version >= 2 and self.analysis.photo.wraps_around
 
     @keeps_last
     def _corrected(self, before: Plan) -> Corrected:
@@ -70,7 +81,7 @@ class RegionsTool(Tool[Regions]):
     def _stages(self, regions: Regions, masks: Maps, before: Plan) -> Stages:
         blur, sharpen = (tuple(region.scaled(name) for region in regions) for name in ("blur", "sharpen"))
         mattes = tuple(r.is_matted if r.changes("blur") and not r.is_drawn else None for r in regions)
-        wraps = before.version > 1 and self.analysis.photo.wraps_around
+        wraps = self._wraps(before)
         return self._detail(masks, self._interiors(masks, mattes), blur, sharpen, wraps) + self._tones(
             regions, masks, before
         )

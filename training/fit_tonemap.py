@@ -1,4 +1,4 @@
-"""Choose the tone mapper's Targets by TMQI, and score that choice on each radiance map with the map left out.
+"""Choose version 2's tone-mapping Targets by TMQI, and score that choice on each radiance map with the map left out.
 
 python -m training.fit_tonemap DATA
 
@@ -6,44 +6,46 @@ Every map is rendered with every candidate, so one table of scores serves all th
 """
 
 import sys
+from pathlib import Path
 
 import numpy as np
 from scipy.stats import qmc
 
 import toneengine
 from tests.benchmarks.tonemap import QualityIndex, radiance_maps, summary
+from toneengine.image.arrays import Floats
 from toneengine.image.tile import Tile
 from toneengine.tools.tonemap import ToneMapper, ToneMapping
 from toneengine.tools.tonemap.estimation import Targets
 
-# Set by eye, because TMQI rewards more texture and more burnt highlights than look natural.
-LEAST = Targets(0.43, 0.05, 0.08, 6.0, 0.7, 0.2, -0.25, 0.8)
-MOST = Targets(0.47, 0.07, 0.14, 7.5, 0.95, 0.6, 0.1, 1.3)
-CANDIDATES = 128
-AVERAGED = 8  # of the best candidates; the very best owes too much to luck
+# Set by eye, because TMQI rewards more texture, more burnt highlights and paler blacks than look natural.
+LEAST = Targets(0.45, 0.055, 0.08, 6.2, 0.72, 0.25, -0.1, 1.0, 0.25, 0.06)
+MOST = Targets(0.475, 0.07, 0.12, 7.4, 0.9, 0.5, 0.15, 1.35, 0.45, 0.1)
+CANDIDATES = 16
+AVERAGED = 4  # of the best candidates; the very best owes too much to luck
 STRUCTURE_WEIGHT = 0.5  # beside the index, which alone would trade structure for contrast
 
 
 class Scene:
-    def __init__(self, path):
+    def __init__(self, path: Path) -> None:
         photo = toneengine.read(path)
-        self._tile, self._mapper, self._index = Tile.whole(photo), ToneMapper(photo.working), QualityIndex(photo)
+        self._tile, self._mapper, self._index = Tile.whole(photo), ToneMapper(photo.working, 2), QualityIndex(photo)
 
-    def scores(self, targets):
-        photo, effect = self._tile.photo, self._mapper.effect(ToneMapping(), Targets(*map(float, targets)))
+    def scores(self, targets: Targets) -> tuple[float, float]:
+        photo, effect = self._tile.photo, self._mapper.effect(ToneMapping(), targets)
         return self._index(photo.with_pixels(effect(photo.pixels, self._tile)))
 
 
-def choose(candidates, table):
+def choose(candidates: Floats, table: Floats) -> Targets:
     """The table holds the index and the structure for each map and candidate."""
     merits = table.mean(axis=0) @ [1, STRUCTURE_WEIGHT]
     return Targets(*candidates[np.argsort(-merits)[:AVERAGED]].mean(axis=0).round(3).tolist())
 
 
-def main(data):
+def main(data: Path) -> None:
     scenes = list(map(Scene, radiance_maps(data)))
     candidates = qmc.scale(qmc.Sobol(len(LEAST), seed=0).random(CANDIDATES), LEAST, MOST)
-    table = np.array([[scene.scores(targets) for targets in candidates] for scene in scenes])
+    table = np.array([[scene.scores(Targets(*each)) for each in candidates.tolist()] for scene in scenes])
     targets = choose(candidates, table)
     print(targets)
     print("fitted:", summary([scene.scores(targets) for scene in scenes]))
@@ -52,4 +54,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Path(sys.argv[1]))

@@ -22,11 +22,11 @@ _WINDOW = 11
 class QualityIndex:
     """TMQI (Yeganeh and Wang 2013) of any rendering of one scene. It has not been checked against its authors' code."""
 
-    def __init__(self, scene):
+    def __init__(self, scene: toneengine.Photo) -> None:
         light = np.maximum(scene.pixels, 0) @ _LUMA
         self._scene = list(_pyramid((light - light.min()) * (2.0**32 - 1) / np.ptp(light)))
 
-    def __call__(self, picture):
+    def __call__(self, picture: toneengine.Photo) -> tuple[float, float]:
         """The index, and its structural fidelity."""
         codes = eight_bit(picture) @ _LUMA
         fidelities = list(map(_fidelity, self._scene, _pyramid(codes)))
@@ -64,11 +64,11 @@ def _naturalness(codes):
     return brightness * (contrast / usual) ** 3.4 * ((1 - contrast) / (1 - usual)) ** 9.1
 
 
-def radiance_maps(data):
+def radiance_maps(data: Path) -> list[Path]:
     return sorted(path for path in Path(data, "hdr").iterdir() if path.suffix in (".exr", ".hdr"))
 
 
-def summary(scores):
+def summary(scores: list[tuple[float, float]]) -> str:
     return "TMQI {:.3f}, structure {:.3f}".format(*np.mean(scores, axis=0))
 
 

@@ -12,7 +12,8 @@ from .photo import Photo, finite
 GRAIN_SIGMA = 1.6  # pixels of the full-size photo: what this blur removes may be noise
 _LEAST_SIGMA = 0.6  # a copy so small has averaged its noise away
 _BLOCK, _BLOCKS = 16, 1024
-_SHADOWS = 0.05  # luminance
+_SHADOWS = 0.001, 0.05  # luminance
+_COLOUR_TO_GREY, _ROUNDING = 3, 0.003  # JPEG keeps less of the colour noise; the second is about half a code
 _READ_NOISE = np.float32(0.002)  # the luminance whose photon noise is as strong as the noise of black
 _CORE = np.float32(3)  # deviations: a larger difference from the surroundings is detail
 _LUMINANCE_SHARE = np.float32(0.5)  # the rest stays, as fine grain; all of the colour noise goes
@@ -20,7 +21,10 @@ _ZERO, _ONE, _TINY = np.float32(0), np.float32(1), np.float32(1e-6)
 
 
 def measure_noise(photo: Photo) -> float:
-    """The deviation of luminance in the smoother of the dark blocks, over the square root of their light."""
+    """The deviation of luminance in the smoother of the dark blocks, over the square root of their light.
+
+    Texture is much the same in all channels and noise is not, so grain that has no colour is not believed.
+    """
     step = _BLOCK * max(math.isqrt(photo.width * photo.height // _BLOCKS) // _BLOCK, 1)
     rows, columns = (
         np.arange(0, edge - _BLOCK + 1, step)[:, None] + np.arange(_BLOCK) for edge in photo.pixels.shape[:2]
@@ -28,13 +32,22 @@ def measure_noise(photo: Photo) -> float:
     if not (len(rows) and len(columns)):
         return 0.0
     places, shape = np.ix_(rows.ravel(), columns.ravel()), (len(rows), _BLOCK, len(columns), _BLOCK)
-    luminance = photo.space.luminance(finite(photo.pixels[places]))
-    grain = (luminance - gaussian(luminance, GRAIN_SIGMA)).reshape(shape)[:, 4:-4, :, 4:-4].std(axis=(1, 3), dtype="f8")
-    light = luminance.reshape(shape).mean(axis=(1, 3))
-    counted = (light > 0) & (light < _SHADOWS) & (grain > 0)
+    pixels = finite(photo.pixels[places])
+    luminance = photo.space.luminance(pixels)
+    mean_colours = pixels.reshape(*shape, 3).mean(axis=(1, 3))
+    light = photo.space.luminance(mean_colours)
+    counted = (light > _SHADOWS[0]) & (light < _SHADOWS[1])
     if photo.alpha is not None:
         counted &= (photo.alpha[places] > 0).reshape(shape).all(axis=(1, 3))
-    return float(np.percentile(grain[counted] / np.sqrt(light[counted] + _READ_NOISE), 25)) if counted.any() else 0.0
+    if not counted.any():
+        return 0.0
+
+    def grain(plane: Floats) -> float:
+        blocks = (plane - gaussian(plane, GRAIN_SIGMA)).reshape(shape)[:, 4:-4, :, 4:-4].swapaxes(1, 2)[counted]
+        return float(np.percentile(blocks.std(axis=(1, 2)) / np.sqrt(light[counted] + _READ_NOISE), 25))
+
+    blueness = np.kron(mean_colours[..., 2] / np.maximum(light, _SHADOWS[0]), np.ones((_BLOCK, _BLOCK), np.float32))
+    return min(grain(luminance), _COLOUR_TO_GREY * grain(pixels[..., 2] - blueness * luminance) + _ROUNDING)
 
 
 def noise_of(photo: Photo, level: float, scale: float) -> Planes:

@@ -119,5 +119,13 @@ def test_a_sun_in_its_glow_is_the_brightest_thing_but_a_blown_patch_of_snow_is_n
     sunset[180:183, 40:43] = 0.97
     shining, lying = (nits(scenes.grey(each), Expansion(), version=2) for each in (sunset, snow))
     assert shining[80, 150] == shining.max() > 950
-    assert np.diff(shining[80, 150:]).max() < 1
+    assert np.diff(np.log(shining[80, 150:])).max() < 0.01
     assert lying.max() < 350
+
+
+def test_a_bright_area_across_a_panoramas_seam_is_judged_whole():
+    light = np.full((100, 200), 0.1)
+    light[30:70, :5] = light[30:70, -40:] = 1
+    cut = scenes.grey(light)
+    assert nits(Photo(cut.pixels, wraps_around=True), Expansion(), version=2)[50, 2] < 350
+    assert nits(cut, Expansion(), version=2)[50, 2] > 450

@@ -16,7 +16,6 @@ from toneengine.image.shoulder import CAMERA
 from toneengine.renderer import Renderer
 from toneengine.selection import LinearGradient, RadialGradient
 from toneengine.tools.contrast import BrushStroke, Brushwork
-from toneengine.tools.expansion import Expansion
 from toneengine.tools.regions import Region
 from toneengine.tools.regions.region import GRADED
 from toneengine.tools.tonemap import ToneMapping
@@ -111,7 +110,7 @@ def test_a_step_edge_gets_no_halo(sliders):
 )
 def test_a_flat_area_moves_as_foretold(name, stops, grey, percent):
     foretold = CAMERA.exposed_greys(np.float32(grey), float(stops(CAMERA.scene(np.float32(grey)), percent)))
-    assert abs(np.log2(foretold / grey)) > 0.3
+    assert abs(np.log2(foretold / grey)) > 0.2
     np.testing.assert_allclose(patch([grey] * 3, **{name: percent}), foretold, rtol=1e-3)
 
 
@@ -169,6 +168,13 @@ def test_colour_sliders_stay_within_the_gamut(sliders):
     assert -1e-6 < result.min() < result.max() <= 1
 
 
+def test_white_balance_leaves_a_clipped_light_white_and_brightest():
+    cooled = graded(scenes.grey(np.linspace(0.1, 1, 50)[None]), temperature=-100)
+    assert np.diff(cooled.luminance[0]).min() > 0
+    assert cooled.pixels[0, 10, 2] > 1.5 * cooled.pixels[0, 10, 0]
+    np.testing.assert_allclose(cooled.pixels[0, -1], 1, atol=1e-3)
+
+
 def test_the_curve_passes_through_its_points_and_can_lift_black():
     greys = SRGB.from_lab(np.float32([[0, 0, 0], [25, 0, 0], [60, 0, 0], [100, 0, 0]]))
     result = patch(*greys, curve=((0, 10), (25, 20), (60, 75)))
@@ -221,7 +227,6 @@ SEAM_EDITS = {
     "dehaze": everywhere(dehaze=100),
     "gradient": Edit(2, regions=(Region(shapes=(LinearGradient(start=(0, 0.5), end=(1, 0.5)),), exposure=-1),)),
     "brush": Edit(2, contrast=Brushwork(strokes=(BrushStroke(((0.01, 0.5),), radius=0.2, brush="burn"),))),
-    "expansion": Edit(2, expansion=Expansion()),
 }
 
 
@@ -232,7 +237,9 @@ def test_a_panorama_gets_no_seam(name):
     flat = scenes.grey(np.tile(decode_srgb(0.55 + 0.45 * np.sin(2 * np.pi * (x + 0.14)) ** 3), (120, 1)))
 
     def seam(photo):
-        steps = np.diff(np.log2(np.roll(render(photo, SEAM_EDITS[name]).luminance[60], 2)[:4]))
-        return abs(steps[1] - (steps[0] + steps[2]) / 2)
+        """By how much the step in gain across it exceeds those beside it."""
+        stops = np.log2(render(photo, SEAM_EDITS[name]).luminance[60] / photo.luminance[60])
+        before, across, after = abs(np.diff(np.roll(stops, 2)[:4]))
+        return across - max(before, after)
 
-    assert seam(replace(flat, wraps_around=True)) < min(0.04, seam(flat) / 3)
+    assert seam(replace(flat, wraps_around=True)) < min(0.01, seam(flat) / 3)

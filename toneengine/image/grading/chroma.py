@@ -8,6 +8,7 @@ from ...runtime.compiled import inlined, kernel
 from ...runtime.powers import exp2, log2
 from ..arrays import Floats
 from ..colour import SRGB, ColourSpace
+from .tone import smoothstep
 
 # Ottosson's Oklab, from linear sRGB to cones, and from their cube roots to L, a and b.
 _CONES = np.array(
@@ -28,7 +29,7 @@ _TO_SRGB, _TO_CONES, _FROM_CONES, _CHROMA, _TURNED = range(5)
 
 _SKIN = np.float32(0.9), np.float32(0.436)  # a unit vector in R - G and G - B of linear sRGB; all skin lies near it
 _SKIN_FROM, _SKIN_TO = np.float32(math.cos(math.radians(50))), np.float32(math.cos(math.radians(22)))
-_SKIN_SPARED, _VIBRANCE = np.float32(0.85), np.float32(1.4)
+_SKIN_SPARED, _VIBRANCE = np.float32(0.9), np.float32(1.4)
 _SINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
 _COSINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n)) for n in range(5, -1, -1))
 _ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
@@ -113,8 +114,7 @@ def add_vibrance(row: Floats, matrices: Floats, amounts: Floats, saturations: Fl
         cosine = (_SKIN[0] * redness + _SKIN[1] * yellowness) / np.sqrt(
             redness * redness + yellowness * yellowness + _TINY
         )
-        skin = min(max((cosine - _SKIN_FROM) / (_SKIN_TO - _SKIN_FROM), _ZERO), _ONE)
-        spared = _SKIN_SPARED * skin * skin * (_THREE - _TWO * skin)
+        spared = _SKIN_SPARED * smoothstep(cosine, _SKIN_FROM, _SKIN_TO)
         more = _VIBRANCE * muted * (_ONE - spared)
         less = _HALF * (_ONE + muted) * (_ONE - _HALF * spared)
         saturations[x] += amounts[x] * (more if amounts[x] > 0 else less)
@@ -141,10 +141,18 @@ def find_peaks(row: Floats, peaks: Floats) -> None:
 
 
 @kernel
-def hold_peaks(row: Floats, peaks: Floats, stops: Floats) -> None:
-    """Scale colours down to their earlier peaks, and leave the difference to the shoulder, which clips nothing."""
+def hold_peaks(row: Floats, weights: Floats, peaks: Floats, stops: Floats) -> None:
+    """Scale colours down to their earlier peaks, and leave the difference to the shoulder, which clips nothing.
+
+    Near white the shoulder has no light to give back, so there a colour pales instead: a tinted sun stays white.
+    """
+    of_red, of_green, of_blue = weights
     for x in range(len(peaks)):
-        peak = max(row[0, x], row[1, x], row[2, x])
-        growth = peak / peaks[x] if (peak > peaks[x]) & (peaks[x] > _TINY) else _ONE
-        stops[x] += log2(growth)
-        row[0, x], row[1, x], row[2, x] = row[0, x] / growth, row[1, x] / growth, row[2, x] / growth
+        red, green, blue = row[0, x], row[1, x], row[2, x]
+        peak, grey = max(red, green, blue), of_red * red + of_green * green + of_blue * blue
+        scale = peaks[x] / peak if (peak > peaks[x]) & (peaks[x] > _TINY) else _ONE
+        whiteness = smoothstep(grey / max(peaks[x], _ONE), _HALF, _ONE)
+        paling = min(whiteness * grey * (_ONE - scale) / max(scale * (peak - grey), _TINY), _ONE)
+        slope, offset = scale * (_ONE - paling), scale * paling * peak
+        stops[x] -= (_ONE - whiteness) * log2(scale)
+        row[0, x], row[1, x], row[2, x] = slope * red + offset, slope * green + offset, slope * blue + offset

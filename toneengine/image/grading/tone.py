@@ -20,42 +20,59 @@ _SHADOWS_FROM, _SHADOWS_SPAN, _SHADOWS_SLOPE = np.float32(math.log2(0.5)), np.fl
 _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN, _HIGHLIGHTS_SLOPE = np.float32(math.log2(0.13)), np.float32(3.5), np.float32(0.55)
 _DEEPENING = np.float32(0.6)  # Shadows below 0 go this much as far as they do above it
 _TOE = np.float32(0.0007)  # luminance, about code 2: it gets half of the stops, so that black stays black
-_WHITES_FROM, _WHITES_SPAN, _WHITES_STOPS = np.float32(math.log2(0.12)), np.float32(4), np.float32(1.5)
+_WHITES_FROM, _WHITES_TO, _WHITES_STOPS = np.float32(-3), np.float32(1), np.float32(1.5)
 _BLACKS_END, _BLACKS_UP, _BLACKS_DOWN = np.float32(0.05), np.float32(2), np.float32(3)  # a luminance, stops, stops
 _CLARITY_UP, _CLARITY_DOWN = np.float32(1), np.float32(0.8)  # of the detail
 _FINE_UP, _FINE_DOWN = np.float32(0.5), np.float32(0.2)  # the finest detail's share: softened skin keeps its pores
-_MOST_VEIL, _DEHAZING, _HAZING, _LEAST_HAZE = np.float32(0.7), np.float32(0.75), np.float32(0.6), np.float32(0.08)
-_DEHAZED_COLOUR, _DEHAZED_STOPS = np.float32(0.6), np.float32(0.6)
+_MOST_VEIL, _DEHAZING, _HAZING, _LEAST_HAZE = np.float32(0.7), np.float32(0.88), np.float32(0.55), np.float32(0.05)
+_DEHAZED_COLOUR, _DEHAZED_STOPS = np.float32(0.7), np.float32(0.6)
 _FULL_DENOISING = np.float32(2.5)  # stops of lift
+_FAR_BEYOND = np.float32(100)
 _ZERO, _HALF, _ONE, _TWO, _THREE, _DARKEST = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
 
 
-def _ramp(stops: Floats, span: np.float32) -> Floats:
+@inlined
+def _levelled(value: np.float32, limit: np.float32) -> np.float32:
+    """The value while it is small, and never more than the limit."""
+    share = min(value / limit, _FAR_BEYOND)
+    return limit * share / np.sqrt(np.sqrt(_ONE + share * share * share * share))
+
+
+@inlined
+def _ramp(stops: np.float32, span: np.float32) -> np.float32:
     """0 below 0; then its slope grows to 1 over a stop, and it levels off at ``span``."""
-    eased = np.minimum(np.maximum(stops, _ZERO), _ONE)
-    spans = np.minimum(_HALF * eased * eased + np.maximum(stops - _ONE, _ZERO), MOST_STOPS) / span
-    return span * spans / np.sqrt(np.sqrt(_ONE + spans * spans * spans * spans))
+    eased = min(max(stops, _ZERO), _ONE)
+    return _levelled(_HALF * eased * eased + max(stops - _ONE, _ZERO), span)
 
 
-_inlined_ramp = inlined(_ramp)
-
-
-def shadows_stops(base: Floats, percent: float) -> Floats:
-    """What Shadows adds to a flat area of this scene luminance."""
-    light = np.maximum(base, _DARKEST)
-    slope = min(_SHADOWS_SLOPE * percent / 100, _STEEPEST) * (1 if percent > 0 else _DEEPENING)
-    return slope * _ramp(_SHADOWS_FROM - np.log2(light), _SHADOWS_SPAN) * light / (light + _TOE)
-
-
-def highlights_stops(base: Floats, percent: float) -> Floats:
-    """What Highlights adds to a flat area of this scene luminance."""
-    slope = max(_HIGHLIGHTS_SLOPE * percent / 100, -_STEEPEST)
-    return slope * _ramp(np.log2(np.maximum(base, _DARKEST)) - _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN)
+@inlined
+def smoothstep(value: np.float32, low: np.float32, high: np.float32) -> np.float32:
+    along = min(max((value - low) / (high - low), _ZERO), _ONE)
+    return along * along * (_THREE - _TWO * along)
 
 
 @inlined
 def _light(tone: np.float32) -> np.float32:
     return exp2(min(max(tone, -MOST_STOPS), MOST_STOPS))
+
+
+def shadows_stops(base: Floats, percent: float) -> Floats:
+    """What Shadows adds to a flat area of this scene luminance."""
+    tones, detail, amounts, stops = _flat(base, percent)
+    add_shadows(tones, detail, amounts, stops, np.empty_like(stops))
+    return stops.reshape(np.shape(base))
+
+
+def highlights_stops(base: Floats, percent: float) -> Floats:
+    """What Highlights adds to a flat area of this scene luminance."""
+    tones, detail, amounts, stops = _flat(base, percent)
+    add_highlights(tones, detail, amounts, stops)
+    return stops.reshape(np.shape(base))
+
+
+def _flat(base: Floats, percent: float) -> tuple[Floats, Floats, Floats, Floats]:
+    tones = np.log2(np.maximum(np.ravel(base), _DARKEST), dtype=np.float32)
+    return tones, np.zeros_like(tones), np.full_like(tones, percent / 100), np.zeros_like(tones)
 
 
 @kernel
@@ -80,7 +97,7 @@ def add_shadows(tones: Floats, detail: Floats, amounts: Floats, stops: Floats, l
     for x in range(len(tones)):
         tone, slope = tones[x] + stops[x], _SHADOWS_SLOPE * amounts[x]
         slope, light = min(slope, _STEEPEST) if slope > 0 else _DEEPENING * max(slope, -_TWO), _light(tone)
-        lifts[x] = slope * _inlined_ramp(_SHADOWS_FROM - tone + detail[x], _SHADOWS_SPAN) * light / (light + _TOE)
+        lifts[x] = slope * _ramp(_SHADOWS_FROM - tone + detail[x], _SHADOWS_SPAN) * light / (light + _TOE)
         stops[x] += lifts[x]
 
 
@@ -89,7 +106,7 @@ def add_highlights(tones: Floats, detail: Floats, amounts: Floats, stops: Floats
     for x in range(len(tones)):
         base = tones[x] + stops[x] - detail[x]
         slope = max(_HIGHLIGHTS_SLOPE * amounts[x], -_STEEPEST)
-        stops[x] += slope * _inlined_ramp(base - _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN)
+        stops[x] += slope * _ramp(base - _HIGHLIGHTS_FROM, _HIGHLIGHTS_SPAN)
 
 
 @kernel
@@ -105,8 +122,7 @@ def add_clarity(tones: Floats, detail: Floats, coarse: Floats, amounts: Floats, 
 @kernel
 def add_whites_and_blacks(tones: Floats, whites: Floats, blacks: Floats, stops: Floats) -> None:
     for x in range(len(tones)):
-        along = min(max((tones[x] + stops[x] - _WHITES_FROM) / _WHITES_SPAN, _ZERO), _ONE)
-        stops[x] += max(_WHITES_STOPS * whites[x], -_TWO) * along * along * (_THREE - _TWO * along)
+        stops[x] += max(_WHITES_STOPS * whites[x], -_TWO) * smoothstep(tones[x] + stops[x], _WHITES_FROM, _WHITES_TO)
         darkness = _BLACKS_END / (_BLACKS_END + _light(tones[x] + stops[x]))
         stops[x] += min(blacks[x], _TWO) * (_BLACKS_UP if blacks[x] > 0 else _BLACKS_DOWN) * darkness * darkness
 
@@ -118,9 +134,7 @@ def dehaze(row: Floats, weights: Floats, haze: Floats, amounts: Floats, stops: F
     for x in range(len(amounts)):
         red, green, blue, amount = row[0, x], row[1, x], row[2, x], amounts[x]
         luminance = max(of_red * red + of_green * green + of_blue * blue, _DARKEST)
-        found = haze[x] * luminance
-        found /= np.sqrt(_ONE + min(found / _MOST_VEIL, MOST_STOPS) ** 2)
-        found = min(found, _MOST_VEIL)
+        found = _levelled(haze[x] * luminance, _MOST_VEIL)
         removed = min(_DEHAZING * amount, _STEEPEST) * min(found, max(min(red, green, blue), _ZERO))
         veil = removed if amount > 0 else amount * (_LEAST_HAZE + _HAZING * found)
         # Taking all of the veil from each channel makes colours garish, so a part goes as a gain.

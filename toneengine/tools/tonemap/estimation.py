@@ -45,7 +45,7 @@ class Targets(NamedTuple):
     most_black: float = 0.0  # the highest black point: a misty scene has no black, and must not be given one
 
 
-TARGETS = {  # by version, from training/fit_tonemap.py
+TARGETS = {  # by version; training/fit_tonemap.py chooses the latest
     1: Targets(0.459, 0.054, 0.107, 6.602, 0.838, 0.367, -0.153, 1.213),
     2: Targets(0.455, 0.062, 0.08, 6.8, 0.8, 0.367, 0.0, 1.15, 0.35, 0.08),
 }
@@ -97,11 +97,12 @@ class Estimator:
     def _tried(self, flatness: float, compression: float = 1, detail: float = 1) -> tuple[Parameters, Floats]:
         """The parameters, exposed to suit, and the tones that it gives the patches."""
         targets = self._targets
+        highlights = targets.highlights * min(compression, 1)
         compression *= max(
             _between(targets.harsh_compression, targets.flat_compression, flatness), self._least_compression
         )
         texture = detail * (1 + _between(targets.harsh_texture, targets.flat_texture, flatness)) - 1
-        plain = Parameters(self._average, min(compression, 1), texture, 0, targets.highlights)
+        plain = Parameters(self._average, min(compression, 1), texture, 0, highlights)
 
         def with_black(stops: float) -> Parameters:
             """The toe takes Y to Y² / (Y + black), and so the darkest tones to _BLACK."""

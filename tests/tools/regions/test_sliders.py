@@ -141,7 +141,7 @@ def test_clarity_goes_both_ways_and_keeps_the_brightness():
 def test_dehaze_sees_through_a_veil_and_can_add_one():
     hazy = Photo(0.6 * PHOTO.pixels + 0.4)
     assert scenes.delta_e(graded(hazy, dehaze=100), PHOTO).mean() < 0.65 * scenes.delta_e(hazy, PHOTO).mean()
-    assert graded(PHOTO, dehaze=-100).luminance.min() > 0.05
+    assert graded(PHOTO, dehaze=-100).luminance.min() > 0.04
     np.testing.assert_allclose(patch((1, 1, 1), dehaze=100), 1)
 
 

@@ -81,14 +81,19 @@ def download_uv(*pip_options: str) -> "dict[str, bytes]":
 
 
 def _python_with_pip(scratch: Path) -> str:
+    is_old = sys.version_info[:2] <= (3, 8)  # Its pip may not know the tags of today's wheels.
+    if (is_old or not find_spec("pip")) and find_spec("ensurepip"):
+        python = str(scratch / "pip" / ("Scripts" if sys.platform == "win32" else "bin") / "python")
+        if subprocess.call([sys.executable, "-m", "venv", str(scratch / "pip")]) == 0:
+            if is_old:
+                subprocess.call([python, "-m", "pip", "install", "--quiet", "pip==21.3.1"])  # The last for 3.6.
+            return python
     if find_spec("pip"):
         return sys.executable
-    if not find_spec("ensurepip") or subprocess.call([sys.executable, "-m", "venv", str(scratch / "pip")]):
-        sys.exit(
-            "This Python cannot download anything: it has neither pip nor ensurepip.\n"
-            "    Remedy: on Debian and Ubuntu, run sudo apt install python3-venv; or use a plug-in's zip file"
-        )
-    return str(scratch / "pip" / ("Scripts" if sys.platform == "win32" else "bin") / "python")
+    sys.exit(
+        "This Python cannot download anything: it has neither pip nor ensurepip.\n"
+        "    Remedy: on Debian and Ubuntu, run sudo apt install python3-venv; or use a plug-in's zip file"
+    )
 
 
 def _find_python(uv: Path) -> str:

@@ -22,7 +22,7 @@ from .process import EngineError, spawn
 TITLE = "Set Up Tone Engine"
 
 _PYTHON_BYTES = 30e6  # to download, where no Python fits
-_UNPACKED = 3.1  # bytes on disk for each one downloaded, by measurement on Linux
+_UNPACKED = 3.0  # bytes on disk for each one downloaded, by measurement on Linux
 # For each of the steps: where it ends on the bar, and how many seconds it usually takes.
 _STEPS = ((0.05, 10), (0.5, 120), (0.95, 70), (1.0, 10))
 _DOWNLOADING = re.compile(r"Downloading (\S+) \(([\d.]+)MiB\)")

@@ -24,7 +24,7 @@ TITLE = "^Set Up Tone Engine"
 
 @pytest.fixture(scope="module")
 def shop(editors):
-    """The zip files, and the libraries' wheels for the Python beside the editors, whose root has no network."""
+    """The zip files, and the libraries' wheels for the Python beside the editors, which is to use no network."""
     folder, wheels = editors.folder / "zips", editors.folder / "wheels"
     subprocess.run(
         [sys.executable, CHECKOUT / "install/make_zips.py", "--system=linux", "--output", folder], check=True
@@ -49,7 +49,7 @@ def photograph(screen, name):
 
 
 def point_pip_at(screen, folder):
-    settings = screen.editors.home / ".config/pip/pip.conf"
+    settings = screen.editors.home / ".pip/pip.conf"  # The tests of Krita move ~/.config.
     settings.parent.mkdir(parents=True, exist_ok=True)
     settings.write_text(f"[global]\nno-index = true\nfind-links = {folder}\n")
 

@@ -1,4 +1,5 @@
 import struct
+import warnings
 from dataclasses import replace
 
 import cv2
@@ -72,6 +73,7 @@ def test_a_note_too_large_for_jpeg_goes_and_the_rest_stays(tmp_path):
 
 
 def test_damaged_exif_never_spoils_the_picture(tmp_path):
+    warnings.filterwarnings("ignore", "not carried over to the TIFF file: the EXIF tag")  # damage makes unknown ones
     sound, rng = np.frombuffer(samples.camera_exif().tobytes()[6:], np.uint8), np.random.default_rng(0)
     for _ in range(100):
         damaged = sound[: rng.integers(len(sound) // 2, 2 * len(sound))].copy()

@@ -1,6 +1,7 @@
 import io
 import struct
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 
 import cv2
@@ -25,7 +26,6 @@ from toneengine.image.photo import Photo
 from toneengine.runtime.errors import ToneEngineError
 
 pytestmark = pytest.mark.filterwarnings("error")
-WITHOUT_IPTC = pytest.mark.filterwarnings("ignore:not carried over to the (WebP|AVIF) file. the IPTC data$")
 ENDINGS = [".jpg", ".png", ".tif", ".exr", ".hdr", ".webp", ".avif", ".jxl"]
 
 
@@ -132,10 +132,11 @@ def camera_jpeg(tmp_path):
     return tmp_path / "a.jpg"
 
 
-@WITHOUT_IPTC
 @pytest.mark.parametrize("ending", [".jpg", ".png", ".tif", ".webp", ".avif"])
 def test_metadata_is_kept_and_the_photo_is_turned_once(camera_jpeg, ending):
-    with Image.open(rewritten(camera_jpeg, ending)) as result, Image.open(camera_jpeg) as original:
+    with pytest.warns(ToneEngineWarning, match=": the IPTC data$") if ending in (".webp", ".avif") else nullcontext():
+        path = rewritten(camera_jpeg, ending)
+    with Image.open(path) as result, Image.open(camera_jpeg) as original:
         exif = result.getexif()
         assert (result.size, exif.get(274, 1)) == (original.size[::-1], 1)
         assert (exif[272], exif.get_ifd(0x8825)[2]) == ("Model One", (51, 30, 0))
@@ -152,10 +153,10 @@ def test_metadata_survives_a_journey_through_every_format_that_holds_it_all(came
         assert "Zoë".encode() in result.info["xmp"]
 
 
-@WITHOUT_IPTC
 def test_a_deep_avif_keeps_alpha_profile_and_metadata(camera_jpeg):
     photo = replace(files.read(camera_jpeg), alpha=np.full((113, 75), 0.5, np.float32))
-    files.write(camera_jpeg.with_suffix(".avif"), photo, depth=12)
+    with pytest.warns(ToneEngineWarning, match=": the IPTC data$"):
+        files.write(camera_jpeg.with_suffix(".avif"), photo, depth=12)
     result = files.read(camera_jpeg.with_suffix(".avif"))
     assert (result.origin.depth.bits, result.origin.profile) == (12, photo.origin.profile)
     assert result.origin.metadata.exif == photo.origin.metadata.describing(75, 113).exif

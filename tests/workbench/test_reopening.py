@@ -15,7 +15,7 @@ from toneengine import Edit, Photo, Propagator, ToneEngineError, render
 from toneengine.edit import findings as stored_findings
 from toneengine.image.bitmap import Bitmap
 from toneengine.image.colour import encode_srgb
-from toneengine.selection import LuminanceRange, RadialGradient, Scribble, Subject
+from toneengine.selection import ColourRange, ControlPoint, LuminanceRange, RadialGradient, Scribble, Subject
 from toneengine.tools.contrast import BrushStroke, Brushwork
 from toneengine.tools.expansion import Expansion
 from toneengine.tools.exposure import AutoExposure
@@ -34,6 +34,8 @@ EDITS = {
             Region(TABLE, name="Table", temperature=-50, blur=30),
             Region(shapes=(Subject(), RadialGradient(combine="intersect")), saturation=-30),
             Region(shapes=(LuminanceRange(low=50),), exposure=-0.3),
+            Region(TABLE, shapes=(Subject(),), similar=True, feather=20, shift_edge=30, tint=10),
+            Region(shapes=(ControlPoint(at=(0.8, 0.3)), ColourRange(colours=((40, 45, 35),))), exposure=0.2),
         ),
         contrast=Brushwork(strokes=(BrushStroke(((0.6, 0.6), (0.7, 0.5)), brush="dodge", within_edges=True),)),
         selection=Bitmap.of(np.pad(np.ones((34, 52)), ((3, 3), (0, 8)))),
@@ -62,6 +64,7 @@ def result_of(document):
 def test_it_reopens_with_the_same_picture_and_nothing_is_solved_or_sought(name, monkeypatch):
     picture, *texts = applied(name)
     monkeypatch.delattr(Propagator, "solve")
+    monkeypatch.delattr("toneengine.perception.scene.Scene.logits")
     monkeypatch.delattr("toneengine.tools.tonemap.mapper.find_zones")
     document = Document.opened(PHOTO, *texts)
     assert error_in_codes(result_of(document), picture).max() < 1

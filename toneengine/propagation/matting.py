@@ -25,7 +25,7 @@ _PLAIN = 3.0, 6.0
 
 _SURE = 0.03  # a mask this near 0 or 1 is wholly on that side
 _TOE = 0.05  # closed-form matting leaves a haze this faint
-_GUESS_WEIGHT = 0.0003  # of the network against the Laplacian, within a trimap
+_GUESS_WEIGHT = 0.004  # of the network against the Laplacian, within a trimap
 _WEIGHT, _COLOUR_WEIGHT = 0.02, 0.05  # the prior's weight against the Laplacian, and what trusted colours add to it
 _MISFIT = 0.1
 _DISAGREEMENT = 0.2, 0.45  # between the colours' alpha and the mask, at the working size
@@ -50,16 +50,19 @@ def matted(rough: Plane, encoded: Pixels) -> Plane:
 
 
 def from_trimap(inside: Marks, outside: Marks, guess: Plane, encoded: Pixels) -> Plane:
-    """Where both sides are given but for a band. The second round has the colours of what the first made sure."""
-    unknown, alpha = ~(inside | outside), np.where(inside | outside, inside, guess).astype(np.float32)
-    sides = inside, outside
+    """Where both sides are given but for a band. The ``guess`` counts where a colour is no mixture of theirs.
+
+    The second round has the colours of all that the first made sure.
+    """
+    unknown, sides = ~(inside | outside), (inside, outside)
     for _ in range(2):
         colours = Separation.fit(encoded, *sides, margin=0.5)
-        by_colour = np.where(unknown, colours.alpha(encoded), alpha)
-        trust = ramp(on_pixels(colours.distance, alpha), 1, 8) * np.exp(-colours.misfit(encoded, by_colour) / _MISFIT)
-        weights = _COLOUR_WEIGHT * trust + _GUESS_WEIGHT
-        prior = np.where(unknown, guess + (by_colour - guess) * (1 - _GUESS_WEIGHT / weights), alpha)
-        alpha = closed_form(encoded, unknown, prior, weights, 80)
+        alpha = colours.alpha(encoded)
+        fit = np.exp(-colours.misfit(encoded, alpha) / _MISFIT)
+        by_colour = _COLOUR_WEIGHT * fit * ramp(on_pixels(colours.distance, alpha), 1, 8)
+        weights = by_colour + _GUESS_WEIGHT * (1.03 - fit)
+        prior = np.where(unknown, guess + (alpha - guess) * by_colour / weights, inside)
+        alpha = closed_form(encoded, unknown, prior, weights, 60)
         sides = alpha > 1 - _TOE, alpha < _TOE
     return _cleared(alpha)
 

@@ -15,6 +15,7 @@ from .scribbles import Scribble
 
 MARKED = 6.0  # the logit of a pixel under a stroke is at least this sure
 MOSTLY = 0.9  # the share of a stroke that must lie on a face, or on the sky, for just that to be meant
+OPEN_SKY = 3.0  # a logit
 APART = 4.0  # what pixels lose of their logits by lying apart from the piece that the stroke touches
 NEAR = 0.04  # of the long edge: paint that comes this near the mask corrects it, and other paint is a new object
 OWN_SHARE = 0.35  # in a correction, the say of the object that lies under the stroke taken alone
@@ -74,10 +75,11 @@ class ObjectFinder:
                 self._kept.put((key, strokes[:end]), belief)
         return belief
 
-    def is_on_sky(self, paint: Marks, protect: Marks) -> bool:
+    def is_on_sky(self, paint: Marks, protect: Marks | None = None) -> bool:
         """Whether the paint lies on the sky, and no part of the open sky is protected."""
         sky = self.scene.logits("sky")
-        return bool(paint.any() and (sky[paint] > 0).mean() > MOSTLY and not (sky[protect] > 3).any())
+        is_denied = protect is not None and (sky[protect] > OPEN_SKY).any()
+        return bool(paint.any() and (sky[paint] > 0).mean() > MOSTLY and not is_denied)
 
     def unprotected(self, protect: Marks, paint: Marks) -> Plane:
         """The probability of being none of the objects under the protect strokes."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Plane, ramp
 from ..image.photo import Photo
-from ..image.planes import distance_to, touching
+from ..image.planes import distance_to, sigmoid, touching
 from ..perception.appearance import tones
 from ..perception.scene import Scene, scene_of
 from ..perception.sky import sky_matted
@@ -86,7 +86,7 @@ class StrokeMasks:
         key = query._replace(side="both"), propagation, draft
         after = self._kept.get(key, lambda: self._object(key[0], propagation, draft, base))
         before, after = (1 - base, 1 - after) if query.side == "protect" else (base, after)
-        return self._change(before, after, protected if query.side == "protect" else painted)
+        return _change(before, after, protected if query.side == "protect" else painted)
 
     def with_similar(self, mask: Plane, protected: Plane) -> Plane:
         return with_similar(mask, protected, self._bins)
@@ -98,28 +98,24 @@ class StrokeMasks:
         def start() -> Belief:
             return Belief.of(self._blank if base is None else base, self._guarded(query.guards) > 0)
 
-        key, steps = query._replace(strokes=(), reach=0, similar=False), partial(self._step, query.side)
-        belief = finder.follow(query.strokes, steps, start, key, draft=draft)
-        mask, drawn = solved(belief.logits, constraints, solver), paintwork.drawn > 0
-        if Sky() in query.shapes if base is not None else finder.is_on_sky(drawn, belief.marks < 0):
-            mask = sky_matted(mask, encoded, DRAFT_EDGE if draft else None)
-        elif _is_trimap(query.strokes, constraints):
-            mask = from_trimap(constraints.painted > FIRM, constraints.protected > FIRM, mask, encoded)
-        elif (drawn.any() or base is not None) and not draft:
-            mask = matted(mask, encoded)
+        if base is None and _is_trimap(query.strokes, constraints):
+            inside, outside = (weights > FIRM for weights in constraints)
+            guess = sigmoid(2 * finder.scene.object_logits(inside, outside, 1 - constraints.protected, closely=False))
+            mask = from_trimap(inside, outside, guess, encoded)
+        else:
+            key, steps = query._replace(strokes=(), reach=0, similar=False), partial(self._step, query.side)
+            belief = finder.follow(query.strokes, steps, start, key, draft=draft)
+            mask, drawn = solved(belief.logits, constraints, solver), paintwork.drawn > 0
+            if finder.is_on_sky(drawn) if base is None else Sky() in query.shapes:
+                mask = np.minimum(sky_matted(mask, encoded, DRAFT_EDGE if draft else None), 1 - constraints.protected)
+            elif (drawn.any() or base is not None) and not draft:
+                mask = matted(mask, encoded)
         if query.reach > THE_OBJECT:
             allowed = finder.unprotected(constraints.protected > 0, constraints.painted > 0)
             mask = widened(mask, query.reach, allowed, constraints, solver)
         if query.similar:
             mask = self.with_similar(mask, constraints.protected)
         return narrowed(mask, query.reach, constraints.painted) if query.reach < THE_OBJECT else mask
-
-    def _change(self, before: Plane, after: Plane, strokes: Plane) -> Plane:
-        """The new mask, near where it gained. Elsewhere the old one's outline is not to move."""
-        gained = after - before > 0.5
-        gained = touching(distance_to(~gained) > 1.5, strokes > 0)
-        rim = STRANDS * max(after.shape)
-        return after * (1 - ramp(distance_to(gained), rim / 2, rim))
 
     def _seen(self, query: Query) -> Paintwork:
         paintwork = self.paintwork(query.strokes)
@@ -158,6 +154,13 @@ class StrokeMasks:
     @cached_property
     def _bins(self) -> NDArray[np.intp]:
         return colour_bins(scene_of(self._working).picture)
+
+
+def _change(before: Plane, after: Plane, strokes: Plane) -> Plane:
+    """The new mask, near where it gained. Elsewhere the old one's outline is not to move."""
+    gained = touching(distance_to(after - before < 0.5) > 1.5, strokes > 0) | (strokes > 0)
+    rim = STRANDS * max(after.shape)
+    return after * (1 - ramp(distance_to(gained), rim / 2, rim))
 
 
 def _is_trimap(strokes: Strokes, constraints: Constraints) -> bool:

@@ -241,7 +241,7 @@ class Panel:
     def separator(self, id: str) -> None:
         self._add("separator", id, "", "")
 
-    def row(self, id: str, style: Literal["plain", "tools"] = "plain") -> AbstractContextManager[None]:
+    def row(self, id: str, style: Literal["plain", "tools", "boxes"] = "plain") -> AbstractContextManager[None]:
         return self._container("row", id, style=style)
 
     def section(self, id: str, label: str, *, open: bool = False) -> AbstractContextManager[None]:

@@ -44,7 +44,7 @@ class Button(_Labelled):
 
 class Toggle(_Labelled):
     def build(self) -> Gtk.Widget:
-        if self.row:
+        if self.row not in (None, "boxes"):
             button = self.dressed(Gtk.ToggleButton())
         else:
             self._label = Gtk.Label()

@@ -58,7 +58,7 @@ class Toggle(Button):
         self.button.setChecked(self.control["value"])
 
     def _button(self) -> QtWidgets.QAbstractButton:
-        button = super()._button() if self.row else QtWidgets.QCheckBox()
+        button = QtWidgets.QCheckBox() if self.row in (None, "boxes") else super()._button()
         button.setCheckable(True)
         return button
 

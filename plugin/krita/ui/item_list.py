@@ -102,6 +102,19 @@ class _Tree(QtWidgets.QTreeWidget):
             style = QtGui.QTextOption(Qt.AlignmentFlag.AlignCenter)
             painter.drawText(QtCore.QRectF(self.viewport().rect()), self._owner.control["empty"], style)
 
+    def event(self, event: QtCore.QEvent) -> bool:
+        """In the list, Delete and F2 come before Krita's own, which would clear or rename the layer."""
+        is_key = event.type() in (QtCore.QEvent.Type.ShortcutOverride, QtCore.QEvent.Type.KeyPress)
+        if not is_key or event.key() not in (Qt.Key.Key_Delete, Qt.Key.Key_F2):
+            return super().event(event)
+        if event.type() == QtCore.QEvent.Type.KeyPress and (row := self.currentItem()) is not None:
+            if event.key() == Qt.Key.Key_Delete:
+                self._owner.act("delete", row)
+            elif self._owner.control["renames"]:
+                self.editItem(row, _NAME)
+        event.accept()
+        return True
+
     def mousePressEvent(self, event: QtGui.QMouseEvent) -> None:
         """Hiding or deleting an item does not pick it."""
         row, column = self._cell_at(event)

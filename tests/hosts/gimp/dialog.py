@@ -1,10 +1,13 @@
 """The dialog as a user meets it: widgets are found by what they say, and worked with the real pointer and keyboard."""
 
 import json
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from tests.hosts.gimp.remote import WINDOWED, Gimp
+from toneengine import Edit
 
 
 class Widget(NamedTuple):
@@ -56,7 +59,10 @@ class Dialog:
         self.screen.focus(self.window)
 
     def widgets(self):
-        return [Widget(*each) for each in json.loads(self._notes.read_text())] if self._notes.exists() else []
+        return [Widget(*each) for each in self._noted("widgets")] if self._notes.exists() else []
+
+    def edit(self):
+        return Edit.from_json(self._noted("edit"))
 
     def find(self, text="", kind=None, beside=None):
         """Wait for a usable widget that says this, or one of a kind: the first after the label ``beside``."""
@@ -144,8 +150,37 @@ class Dialog:
         self.wait_until(lambda: all("tone-engine.py" not in each for each in family().values()), "the plug-in to end")
         assert "Traceback" not in self.gimp.process.output
 
+    def _noted(self, key):
+        return json.loads(self._notes.read_text())[key]
+
     def _await_fresh_notes(self):
         """The next may have been begun already; the dialog has handled its events and been laid out by the third."""
         for _ in range(3):
             written = self._notes.stat().st_mtime_ns
             self.wait_until(lambda last=written: self._notes.stat().st_mtime_ns != last, "the dialog to be read")
+
+
+class Hands:
+    """The dialog as tests/hosts/gestures.py works it."""
+
+    def __init__(self, dialog, shape):
+        self._dialog, self.screen = dialog, dialog.screen
+        self.until, self.edit, self.rest, self.tab = dialog.wait_until, dialog.edit, dialog.ready, dialog.click
+        self.on_photo = partial(dialog.on_photo, shape=shape)
+
+    def press(self, _id, label):
+        self._dialog.click(label)
+
+    def slider(self, _id, label):
+        def track():
+            pairs = pairwise(self._dialog.widgets())
+            return next((b for a, b in pairs if (a.text, b.kind, b.sensitive) == (label, "Scale", True)), None)
+
+        return self.until(track, label)[3:]
+
+    def bar(self):
+        return self._dialog.find(kind="Picture", beside="Luminance")[3:]
+
+    def row(self, index):
+        rows = self.until(lambda: [each for each in self._dialog.widgets() if each.kind == "_Row"][index:], "the row")
+        return rows[0][3:]

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from tests.hosts.editors import wait_until
-from tests.hosts.gimp.dialog import Desktop
+from tests.hosts.gestures import Gestures
+from tests.hosts.gimp.dialog import Desktop, Hands
 from tests.hosts.gimp.pictures import CUP, EDIT, EIGHT_BITS, coffee, difference, edit_of
 from tests.hosts.gimp.remote import rgba
 from tests.hosts.screen import Screen
@@ -73,7 +74,7 @@ def test_scribble_slide_apply_undo_and_repeat(desktop, engine, image):
     dialog.wait_until(lambda: abs(brightness_at(screen, near) - untouched) < 2, "the view of before")
     dialog.type_value("Contrast", 35)
     dialog.find("+35", beside="Contrast")
-    dialog.click(kind="Button", beside="Contrast")
+    screen.click(*dialog.reach("Contrast", kind="Label").at(), repeat=2)
     dialog.wait_until(lambda: dialog.find(kind="Entry", beside="Contrast").text == "0 %", "the reset")
     dialog.click("Apply")
     dialog.closed()
@@ -93,6 +94,12 @@ def test_scribble_slide_apply_undo_and_repeat(desktop, engine, image):
     assert difference(gimp.seen(image), engine.rendered(photo, edit)) < EIGHT_BITS
 
 
+def test_every_gesture(desktop, image):
+    dialog = desktop.open_dialog().ready()
+    Gestures(Hands(dialog, SHAPE)).all()
+    assert "Traceback" not in desktop.gimp.process.output
+
+
 def test_a_stored_edit_comes_back_and_outlives_the_engine(desktop, engine, image):
     gimp, screen = desktop.gimp, desktop.screen
     photo = gimp.photo(image)
@@ -102,7 +109,7 @@ def test_a_stored_edit_comes_back_and_outlives_the_engine(desktop, engine, image
     dialog = desktop.open_dialog().ready()
     dialog.find("Only inside the selection")
     dialog.find("-1.50", beside="Exposure")
-    dialog.click("<b>Cup</b> & _co", kind="ListBox")
+    dialog.click("<b>Cup</b> & _co", kind="Label")
     screen.key("F2")
     screen.type("Mug")
     screen.key("Return")
@@ -262,7 +269,7 @@ def test_a_hidpi_preview_is_sharp_and_nothing_outlives_gimp(editors):
         desktop.gimp.show(image)
         dialog = desktop.open_dialog().ready()
         x, y = map(round, dialog.find(kind="Preview").at())
-        dialog.click("100%")
+        dialog.click("Actual pixels")
 
         def shows_each_stripe():
             return (np.abs(np.diff(screen.screenshot()[y, x - 190 : x + 190, 0].astype(int))) == 255).all()

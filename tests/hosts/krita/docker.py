@@ -89,3 +89,26 @@ class Docker:
         self.click("apply")
         self.until(lambda: self.krita.results() != before, "the result")
         self.at_rest()
+
+
+class Hands:
+    """The docker as tests/hosts/gestures.py works it."""
+
+    def __init__(self, docker):
+        self._docker, self._krita, self.screen = docker, docker.krita, docker.screen
+        self.until, self.rest, self.tab, self.on_photo = docker.until, docker.at_rest, docker.tab, docker.on_photo
+
+    def edit(self):
+        return self._docker.edit
+
+    def press(self, id, _label):
+        self._docker.press(id)
+
+    def slider(self, id, _label):
+        return self.until(lambda: self._krita.place(id, "bar"), id)
+
+    def bar(self):
+        return self.until(lambda: self._krita.place("range.bar"), "the bar")
+
+    def row(self, index):
+        return self.until(lambda: self._krita.row_place("regions", index), "the row")

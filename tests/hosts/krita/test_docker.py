@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from tests.hosts.editors import wait_until
-from tests.hosts.krita.docker import Docker
+from tests.hosts.gestures import Gestures
+from tests.hosts.krita.docker import Docker, Hands
 from tests.hosts.krita.pictures import GROUND, TOLERANCES, edit_of, error, put, rendered, rocket, seen
 from tests.hosts.screen import Screen
 from toneengine import Photo, read, write
@@ -63,6 +64,10 @@ def test_scribble_slide_apply_and_undo(docker):
     docker.krita.trigger("edit_undo")
     docker.until(lambda: docker.krita.tree() == ["Photo"], "the undo")
     np.testing.assert_array_equal(seen(docker.krita), PHOTO)
+
+
+def test_every_gesture(docker):
+    Gestures(Hands(docker)).all()
 
 
 def test_scribbles_on_the_canvas_are_followed_and_hidden_on_apply(docker):

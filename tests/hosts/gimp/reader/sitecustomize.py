@@ -1,5 +1,6 @@
-"""A screen reader for the tests. On the plug-in's PYTHONPATH, it writes down what the dialog shows, and where."""
+"""A screen reader for the tests. On the plug-in's PYTHONPATH, it writes down what the dialog shows, where, and its Edit."""
 
+import gc
 import json
 import os
 import sys
@@ -28,10 +29,13 @@ def describe(widget, gtk):
         yield from describe(child, gtk)
 
 
-def write_down(gtk):
+def write_down(gtk, controllers):
+    if not controllers:
+        controllers += [each for each in gc.get_objects() if type(each).__name__ == "Controller"]
     path = Path(os.environ["TONEENGINE_READER"])
     widgets = [each for window in gtk.Window.list_toplevels() for each in describe(window, gtk)]
-    path.with_suffix(".new").write_text(json.dumps(widgets))
+    edit = controllers[0].client.work.edit if controllers else None
+    path.with_suffix(".new").write_text(json.dumps({"widgets": widgets, "edit": edit}))
     path.with_suffix(".new").replace(path)
     return True
 
@@ -41,7 +45,7 @@ def start():
         time.sleep(0.05)
     from gi.repository import GLib, Gtk
 
-    GLib.timeout_add(150, write_down, Gtk)
+    GLib.timeout_add(150, write_down, Gtk, [])
 
 
 if any(word.endswith("tone-engine.py") for word in sys.orig_argv):

@@ -220,12 +220,12 @@ class Parts:
             panel.settings("region", region, ("feather", "shift_edge"), change)
         elif region.shapes and not isinstance(region.shapes[0], All):
             panel.text("regions.drawn", "A gradient is shaped by its handles on the picture.")
-        if isinstance(shape := self.shape, Subject):
-            panel.settings("shape", shape, ("method",), self.change)
-        elif region.strokes:
+        if region.strokes:
             panel.settings("region", region, () if region.is_light else ("reach",), change)
+        elif isinstance(shape := self.shape, Subject):
+            panel.settings("shape", shape, ("method",), self.change)
         if region.strokes or not region.is_drawn:
-            with panel.row("regions.spread"):
+            with panel.row("regions.spread", "boxes"):
                 offered = {"similar": not region.is_light, "light": not region.shapes}
                 panel.settings("region", region, [name for name in offered if offered[name]], change)
 

@@ -217,8 +217,8 @@ class RegionsTab(Tab):
     def _describe_list(self, panel: Panel) -> None:
         regions, region, index = self._regions, self._parts.region, self._regions.index or 0
         items = [
-            Item(each.name, shown=each.visible, thumbnail=appearance.thumbnail)
-            for each, appearance in zip(self.document.edit.regions, self._appearances, strict=True)
+            Item(each.name, shown=each.visible, thumbnail=partial(self._thumbnail, number))
+            for number, each in enumerate(self.document.edit.regions)
         ]
         panel.items(
             "regions",
@@ -266,6 +266,10 @@ class RegionsTab(Tab):
     @keeps_last
     def _appearances_of(self, masks: Maps, colours: list[str], working: Photo) -> list[overlay.Appearance]:
         return overlay.appearances(masks, colours, working)
+
+    def _thumbnail(self, index: int, width: int, height: int) -> Picture:
+        """Only for drawing, so that requests that are waiting solve no masks."""
+        return self._appearances[index].thumbnail(width, height)
 
     def _tones(self) -> Floats:
         """The L* of a sample of the selected region's pixels, before the regions act."""

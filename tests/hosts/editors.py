@@ -36,12 +36,12 @@ def why_absent():
     return None
 
 
-def wait_until(condition, what="the condition", timeout=PATIENCE):
+def wait_until(condition, what="the condition", timeout=PATIENCE, interval=0.1):
     """Poll until ``condition()`` gives something true, and return that."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
-        time.sleep(0.1)
+        time.sleep(interval)
     return result
 
 
@@ -76,7 +76,7 @@ class Process:
     def wait(self, timeout=PATIENCE):
         return self._popen.wait(timeout)
 
-    def wait_until(self, condition, what="the condition", timeout=PATIENCE):
+    def wait_until(self, condition, what="the condition", timeout=PATIENCE, interval=0.1):
         """As the function of this name, but it gives up as soon as the process has ended."""
 
         def while_alive():
@@ -84,7 +84,7 @@ class Process:
             assert result or status is None, f"exit status {status} while waiting for {what}"
             return result
 
-        return wait_until(while_alive, what, timeout)
+        return wait_until(while_alive, what, timeout, interval)
 
     def family(self):
         """The command lines, by process id, of the command and its living descendants."""

@@ -132,6 +132,7 @@ class Gestures:
 
     def rows(self):
         first, second, third = (region.name for region in self.hands.edit().regions)
+        self.screen.move(*self.at(0.5, 0.95))  # or the bar's tooltip would lie over the list
         self.hands.rest()
         self.screen.drag(along(self.hands.row(0), 0.4), along(self.hands.row(2), 0.4))
         self.until("the new order", lambda edit: [each.name for each in edit.regions] == [second, third, first])

@@ -27,7 +27,7 @@ def test_an_earlier_stroke_is_retuned_hidden_and_deleted():
     bench.set("brush.stops", 1)
     bench.set("history.done")
     assert [stroke.stops for stroke in bench.edit.contrast.strokes] == [1, 0.5]
-    assert bench.preview[100, 60, 0] == 149
+    assert bench.preview[100, 60, 0] == 154
     bench.set("history.strokes", False, action="show", index=0)
     assert bench.preview[100, 60, 0] == 203
     bench.set("history.strokes", action="delete", index=0)
@@ -114,7 +114,7 @@ def test_a_brush_is_confined_to_the_selection_which_then_cannot_be_deleted():
     bench.set("tool.burn", True)
     bench.set("brush.region", "selection")
     bench.stroke(*ACROSS)
-    assert bench.preview[100, [60, 120], 0].tolist() == [174, 203]
+    assert bench.preview[100, [60, 120], 0].tolist() == [180, 203]
     bench.set("tab", "regions")
     with pytest.raises(ToneEngineError, match="confines a brush"):
         bench.set("regions", action="delete", index=0)

@@ -104,7 +104,6 @@ class Chart(View):
     def refresh(self) -> None:
         self.wiring.pictures.attach(self.control["id"], self.widget.image)
         self.widget.set_size_request(-1, self.control["height"] // self.widget.get_scale_factor())
-        self.widget.set_opacity(1 if self.control["enabled"] else 0.35)
 
 
 class Text(View):

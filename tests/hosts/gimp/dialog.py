@@ -40,7 +40,6 @@ class Desktop:
 
     def open_dialog(self):
         """For the image on show. By a shortcut to the menu entry, because the menu's rows move as it is used."""
-        self.notes.unlink(missing_ok=True)
         self.press("F9")
         return Dialog(self)
 
@@ -59,7 +58,7 @@ class Dialog:
         self.screen.focus(self.window)
 
     def widgets(self):
-        return [Widget(*each) for each in self._noted("widgets")] if self._notes.exists() else []
+        return [Widget(*each) for each in self._noted("widgets")]
 
     def edit(self):
         return Edit.from_json(self._noted("edit"))
@@ -151,13 +150,14 @@ class Dialog:
         assert "Traceback" not in self.gimp.process.output
 
     def _noted(self, key):
+        self._notes.unlink(missing_ok=True)
+        self.gimp.process.wait_until(self._notes.exists, "the dialog to be read", interval=0.02)
         return json.loads(self._notes.read_text())[key]
 
     def _await_fresh_notes(self):
-        """The next may have been begun already; the dialog has handled its events and been laid out by the third."""
-        for _ in range(3):
-            written = self._notes.stat().st_mtime_ns
-            self.wait_until(lambda last=written: self._notes.stat().st_mtime_ns != last, "the dialog to be read")
+        """The dialog has handled its events and been laid out by the second."""
+        for _ in range(2):
+            self.widgets()
 
 
 class Hands:

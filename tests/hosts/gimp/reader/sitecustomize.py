@@ -1,4 +1,4 @@
-"""A screen reader for the tests. On the plug-in's PYTHONPATH, it writes down what the dialog shows, where, and its Edit."""
+"""A screen reader for the tests. On the plug-in's PYTHONPATH, it notes what the dialog shows, where, and its Edit."""
 
 import gc
 import json
@@ -30,9 +30,12 @@ def describe(widget, gtk):
 
 
 def write_down(gtk, controllers):
+    """Only when the last notes have been taken away, since reading every widget is slow."""
+    path = Path(os.environ["TONEENGINE_READER"])
+    if path.exists():
+        return True
     if not controllers:
         controllers += [each for each in gc.get_objects() if type(each).__name__ == "Controller"]
-    path = Path(os.environ["TONEENGINE_READER"])
     widgets = [each for window in gtk.Window.list_toplevels() for each in describe(window, gtk)]
     edit = controllers[0].client.work.edit if controllers else None
     path.with_suffix(".new").write_text(json.dumps({"widgets": widgets, "edit": edit}))
@@ -45,7 +48,7 @@ def start():
         time.sleep(0.05)
     from gi.repository import GLib, Gtk
 
-    GLib.timeout_add(150, write_down, Gtk, [])
+    GLib.timeout_add(30, write_down, Gtk, [], priority=GLib.PRIORITY_LOW)  # after events and the layout
 
 
 if any(word.endswith("tone-engine.py") for word in sys.orig_argv):

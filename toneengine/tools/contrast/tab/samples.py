@@ -20,7 +20,7 @@ Cell = tuple[str, BrushStroke | None]  # a caption, and the brush to show; None 
 
 # Each parameter, a step that shows at a glance, and what less and more of it are called.
 _CHANGES = (
-    ("contrast", 50.0, "Less contrast", "More contrast"),
+    ("contrast", 60.0, "Less contrast", "More contrast"),
     ("new_midtone", 10.0, "Darker", "Lighter"),
     ("midtone", 18.0, "Aim darker", "Aim lighter"),
     ("low", 30.0, "More shadows", "Spare shadows"),

@@ -151,6 +151,7 @@ class Gestures:
 
     def contrast(self):
         self.hands.tab("Contrast brush")
+        self.hands.slider("brush.midtone", "Mid-tone")  # until it is there, Contrast is still the region's
         self.drag((0.2, 0.8), (0.6, 0.8))
         self.screen.click(*along(self.hands.slider("brush.contrast", "Contrast"), 0.1))
         self.until("a retuned stroke", lambda edit: [each.contrast < -60 for each in edit.contrast.strokes] == [True])

@@ -125,6 +125,17 @@ def test_a_picked_tone_is_widened_moved_and_feathered_on_the_bar():
     assert drag(65, 80) == (25, 55, 25)
 
 
+def test_a_click_picks_a_person_and_one_beside_them_changes_nothing():
+    bench = Driver(scenes.bundled("astronaut").fitted(256))
+    bench.set("regions.people", True)
+    bench.stroke((0.7, 0.05))
+    assert "No person" in bench.view["status"]
+    bench.stroke((0.3, 0.6))
+    assert [shape.at for shape in bench.edit.regions[0].shapes] == [(0.3, 0.6)]
+    bench.set("people.all")
+    assert bench.edit.regions[0].shapes[0].at is None
+
+
 def test_a_pin_shows_its_regions_mask_and_name_and_a_click_selects_it():
     bench = Driver(scenes.step_edge())
     for x in (0.2, 0.8):

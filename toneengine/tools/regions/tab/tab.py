@@ -208,10 +208,13 @@ class RegionsTab(Tab):
                     take = partial(self._take_tool, name)
                     panel.toggle(f"tool.{name}", name.title(), tool == name, take, tip=tip, key=key, icon=name)
             panel.separator("regions.detected")
-            for kind, what in ((Subject, "the subject"), (People, "the people"), (Sky, "the sky")):
-                name, start = kind.__name__.lower(), partial(self._parts.start, kind())
-                with panel.greyed(panel.version < kind.since):
-                    panel.button(f"regions.{name}", name.title(), start, tip=f"A region of {what}", icon=name)
+            start = self._parts.start
+            tip = "A region of the subject"
+            panel.button("regions.subject", "Subject", partial(start, Subject()), tip=tip, icon="subject")
+            with panel.greyed(panel.version < People.since):
+                tip, is_in_hand = "A region of the people. Then a click picks one of them", tool == "people"
+                panel.toggle("regions.people", "People", is_in_hand, lambda _: start(People()), tip=tip, icon="people")
+            panel.button("regions.sky", "Sky", partial(start, Sky()), tip="A region of the sky", icon="sky")
         self._brush.add_shortcuts(panel)
 
     def _describe_list(self, panel: Panel) -> None:

@@ -9,7 +9,8 @@ from .protocol import Header, Message
 
 NEW_EDIT = '{"version": 2}'
 
-_STANDING = ("open", "selection", "resize", "monitor", "live")  # requests whose effect lasts, in the order of replay
+# The requests whose effect lasts, in the order of replay.
+_STANDING = ("open", "compare", "selection", "resize", "monitor", "live")
 
 
 class Stored(NamedTuple):
@@ -24,6 +25,7 @@ class Result(NamedTuple):
 
     applied: Header
     layers: list[Message]
+    is_moved: bool = False  # whether the photo was cropped, turned or scaled since the earlier result
 
     @property
     def work(self) -> Stored:
@@ -39,6 +41,7 @@ class Client:
     def __init__(self, wake: Callable[[], object] = lambda: None) -> None:
         self.work = Stored(NEW_EDIT)  # as of the last complete change
         self.result: Result | None = None  # set before ``applied`` is handed out
+        self.comparison: Header = {}  # the last ``compared``
         self._wake = wake
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._standing: dict[str, Message] = {}
@@ -68,7 +71,7 @@ class Client:
             self._wake()
 
         self._process, self._sent, self._unopened, self._layers = EngineProcess(deliver), 0, 0, []
-        replayed = {"open": self.work._asdict(), "selection": {"opening": True}}  # the Edit has its limit already
+        replayed = {"open": self.work._asdict(), "selection": {"offered": True}}  # the Edit has its limit already
         for header, payload in [self._standing[kind] for kind in _STANDING if kind in self._standing]:
             self._post(Message(header | replayed.get(header["type"], {}), payload))
 
@@ -84,6 +87,8 @@ class Client:
         if kind == "open":
             self.work = Stored(keys["edit"], keys.get("findings")) if keys.get("edit") else self.work
             self._standing.pop("selection", None)
+        elif kind == "compare":
+            self.comparison = {}
         self._post(message)
 
     def is_current(self, reply: Message) -> bool:
@@ -135,10 +140,12 @@ class Client:
             self._unopened -= 1
         if reply.type == "edit":
             self.work = Stored(reply.header["edit"], reply.header["findings"] or self.work.findings)
+        elif reply.type == "compared":
+            self.comparison = reply.header
         elif reply.type == "layer":
             self._layers.append(reply)
         elif reply.type == "applied":
-            self.result, self._layers = Result(reply.header, self._layers), []
+            self.result, self._layers = Result(reply.header, self._layers, self.comparison.get("is_moved", False)), []
         elif reply.type in ("cancelled", "error", "died"):
             self._layers = []
         return reply

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
+from . import own_controls
 from .client import NEW_EDIT, Client, Result, Stored, as_sentence
-from .document import Document, Origin
+from .confirmation import confirmation
+from .controls import walk
+from .document import ALL_VISIBLE, Document, Origin
 from .feed import Feed
 from .process import REMEDY, EngineError
 from .protocol import Header, Message
@@ -26,7 +29,7 @@ class View(Protocol):
         """Called from any thread."""
 
     def show_reply(self, reply: Message) -> None:
-        """Any reply, after the controller has seen it."""
+        """Any reply, once the controller has seen to it."""
 
     def show_state(self) -> None:
         """The controller's ``fault``, ``notice`` or ``progress`` has changed."""
@@ -41,6 +44,11 @@ class View(Protocol):
         """Around the writing of a result, which cannot be cancelled."""
 
 
+def is_gesture(kind: str, keys: dict[str, Any]) -> bool:
+    """Whether a request begins something that the user does, as opposed to a pointer's passing or a resizing."""
+    return kind in ("control", "key", "stroke") or keys.get("phase") == "press"
+
+
 class Controller:
     """Nothing here waits for the engine, and the document is changed only once a whole result has arrived."""
 
@@ -52,9 +60,12 @@ class Controller:
         self.progress: Header | None = None  # of an Apply or a job
         self.is_busy = False  # with the document. The toolkits handle events meanwhile, which must not begin more
         self._feed = Feed(document, self.client)
-        self._controls: Header = {}
+        self._controls: Header = {}  # as the engine last described them
+        self._sources: dict[str, str] = {}  # the layers' names
+        self._is_stale = False
         self._opened_edit: str | None = None  # as the engine first gave it back
         self._is_touched = False  # by the user, since it was opened
+        self._is_changed = False  # by the user: from then on the document keeps a draft
         self._may_restart = False  # only an engine that has worked is restarted unasked
         self._known_results: list[object] = []
         self._order: dict[str, Any] = {}  # the keys of the Apply under way
@@ -67,8 +78,8 @@ class Controller:
 
     @property
     def has_changes(self) -> bool:
-        """Whether the user has changed the Edit since it was opened."""
-        return self._is_touched and self._opened_edit not in (None, self.client.work.edit)
+        """Whether there is work that has not been applied."""
+        return self.document.draft() is not None
 
     def start(self) -> None:
         """Start the engine, and carry on with the document's work."""
@@ -85,10 +96,15 @@ class Controller:
 
     def send(self, kind: str, **keys: Any) -> None:
         """Any request of a widget's, as it is."""
-        if kind in ("control", "key") or keys.get("phase") == "press":
-            self._is_touched = True
+        if is_gesture(kind, keys):
             self.tell("")
-        self.client.send(kind, **keys)
+        if kind == "control" and keys["id"] == own_controls.SOURCE:
+            self._change_source(keys["value"])
+        elif kind == "control" and keys["id"] == own_controls.REFRESH:
+            self.apply(find_again=True, output=self._refreshed_output)
+        else:
+            self._is_touched |= is_gesture(kind, keys)
+            self.client.send(kind, **keys)
 
     def take_strokes(self, origin: Origin) -> None:
         """Read the document's scribbles or paths."""
@@ -121,6 +137,15 @@ class Controller:
             self.notice = notice
             self._view.show_state()
 
+    def show_controls(self) -> None:
+        """Give the view the engine's last controls, with those about the document."""
+        if controls := self._controls:
+            sources = {ALL_VISIBLE: "All that is visible"} | {id: f"“{name}”" for id, name in self._sources.items()}
+            source = [own_controls.source_choice(sources, self.document.source)] if self._sources else []
+            stale = [own_controls.stale_banner()] if self._is_stale else []
+            own = {"banners": [*stale, *controls["banners"]], "footer": [*source, *controls["footer"]]}
+            self._view.show_reply(Message(controls | own))
+
     # What happens to the document
 
     def catch_up(self) -> None:
@@ -136,7 +161,11 @@ class Controller:
         if self._result is not None:
             self._write()
         elif self.is_editing:
-            if self._is_new_result() and (applied := self.document.applied()):  # a script has been at work
+            self._follow_layers()
+            if self.document.source not in (ALL_VISIBLE, *self._sources):  # it has been deleted
+                self.document.choose_source(ALL_VISIBLE)
+                self.start()
+            elif self._is_new_result() and (applied := self.document.applied()):  # a script has been at work
                 self._open(applied)
             elif self._feed.has_settled("frame"):
                 self.catch_up()
@@ -144,25 +173,38 @@ class Controller:
                 self._is_touched = True
                 self.catch_up()
 
+    def _follow_layers(self) -> None:
+        """A retouched photo is taken to make the result stale, until the engine has seen it and knows better."""
+        if self._feed.is_behind("result"):
+            self._feed.send_result()
+        has_result = self.document.fingerprint("result") is not None
+        is_stale = has_result and (self.client.comparison.get("is_stale") or self._feed.is_behind("photo"))
+        if (state := (self.document.layer_sources(), bool(is_stale))) != (self._sources, self._is_stale):
+            self._sources, self._is_stale = state
+            self.show_controls()
+
     # What the engine says
 
     def take_replies(self) -> None:
         if self.is_busy or not self.document.is_open:
             return
         for reply in self.client.replies():
-            self._take(reply)
-            self._view.show_reply(reply)
+            if reply.type == "controls":
+                self._controls = reply.header
+                self.show_controls()
+            else:
+                self._take(reply)
+                self._view.show_reply(reply)
         if self._result is not None:
             self.poll()
 
     def _take(self, reply: Message) -> None:
         header = reply.header
         match reply.type:
-            case "controls":
-                self._controls = header
             case "edit":
                 self._opened_edit = self._opened_edit or header["edit"]
-                if self._is_touched:
+                self._is_changed |= self._is_touched and header["edit"] != self._opened_edit
+                if self._is_changed:
                     self.document.keep_draft(self.client.work)
             case "progress" if self.progress is not None:
                 self._advance(header)
@@ -216,13 +258,29 @@ class Controller:
     def _open(self, work: Stored) -> None:
         if not (self.client.is_running or self._start_engine(then=lambda: self._open(work))):
             return
-        self._opened_edit, self._is_touched = None, False
+        self._opened_edit, self._is_touched, self._is_changed, self._controls = None, False, False, {}
         self._set_fault(None)
         self._is_new_result()
         with self.working("Reading the image", lambda text: Fault(text, "Try Again", lambda: self._open(work))):
-            self._feed.open(work)
+            self._sources = self.document.layer_sources()
+            self._feed.open(work, keeps_limit=work.edit != NEW_EDIT)
             if work.findings is None and work == self.document.applied():
                 self._feed.send_shown()
+
+    def _change_source(self, source: str) -> None:
+        """Work that was never applied goes along, unless the new source has its own."""
+        document, earlier = self.document, self.document.source
+        if source != earlier and self.is_editing and not self.is_busy:
+            with self.working():
+                carried = None if document.applied() else document.draft()
+                document.choose_source(source)
+                if carried and not (document.draft() or document.applied()):
+                    document.keep_draft(Stored(carried.edit))
+                    document.choose_source(earlier)
+                    document.keep_draft(None)
+                    document.choose_source(source)
+                self.start()
+        self.show_controls()
 
     def _start_afresh(self) -> None:
         self.document.disown_result()
@@ -246,9 +304,22 @@ class Controller:
                 return
             if not result.applied["to_float"] or self._agrees_to_float():
                 with self._view.writing(result):
-                    (self.document.write_copy if self._float_answer == "copy" else self.document.write)(result)
+                    if self._float_answer == "copy":
+                        self.document.write_copy(result)
+                        self.notice = "Added the result to a copy in floating point."
+                    else:
+                        written = self.document.write(result)
+                        self.notice = confirmation(result, written, self._sources.get(self.document.source))
                 self._is_new_result()
+                self._opened_edit, self._is_touched, self._is_changed = result.work.edit, False, False
+                self._feed.keeps_limit = True
             self._finish()
+
+    @property
+    def _refreshed_output(self) -> str:
+        """That which is chosen, unless it makes no result."""
+        chosen = next((each["value"] for each in walk(self._controls.get("footer", [])) if each["id"] == "output"), "")
+        return chosen if chosen in ("filters", "picture") else "layers"
 
     def _agrees_to_float(self) -> bool:
         self._float_answer = self._float_answer or self._view.ask_about_float()

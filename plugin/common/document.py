@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 from typing import Literal
 
 from .client import Result, Stored
+from .confirmation import Written
 from .process import EngineError
 from .protocol import Message
+
+ALL_VISIBLE = ""  # the source that is no single layer
 
 Origin = Literal["scribbles", "paths"]
 Aspect = Literal["frame", "photo", "selection", "result", "scribbles", "paths"]
@@ -16,7 +19,19 @@ class DocumentError(EngineError):
 
 
 class Document(ABC):
-    """The user may change the document at any time, so every answer is read afresh. Any may raise DocumentError."""
+    """The user may change the document at any time, so every answer is read afresh. Any may raise DocumentError.
+
+    The answers are for one ``source``: all that is visible, or a layer by its id. Each has its own Edit and result.
+    """
+
+    source = ALL_VISIBLE
+
+    @abstractmethod
+    def layer_sources(self) -> dict[str, str]:
+        """The names, by id, of the layers to offer: the source if it is still there, the active one, and the edited."""
+
+    @abstractmethod
+    def choose_source(self, source: str) -> None: ...
 
     @property
     @abstractmethod
@@ -29,7 +44,7 @@ class Document(ABC):
 
     @abstractmethod
     def fingerprint(self, aspect: Aspect) -> object:
-        """Cheap, and different after nearly any change to that aspect. None for strokes that are not to be followed.
+        """Cheap, and different after nearly any change to that aspect. None without a result, or strokes to follow.
 
         The ``frame`` changes when the whole document is cropped, turned or converted, but not when it is painted on.
         """
@@ -57,19 +72,19 @@ class Document(ABC):
     def applied(self) -> Stored | None:
         """What the last Apply stored."""
 
+    @abstractmethod
     def draft(self) -> Stored | None:
-        """Work since then, where the editor keeps it."""
-        return None
+        """Work since then."""
 
-    def keep_draft(self, work: Stored) -> None:  # noqa: B027 - a dialog's work ends with it
-        pass
+    @abstractmethod
+    def keep_draft(self, work: Stored | None) -> None: ...
 
     @abstractmethod
     def disown_result(self) -> None:
         """Leave the earlier result as it is, and take it as part of the photo."""
 
     @abstractmethod
-    def write(self, result: Result) -> None:
+    def write(self, result: Result) -> Written:
         """Put the result in place of the earlier one. This converts the document if need be, so ask first."""
 
     @abstractmethod

@@ -17,17 +17,25 @@ class Feed:
         self._sent: dict[Aspect, object] = {}  # the fingerprints of what the engine has
         self._seen: dict[Aspect, object] = {}  # those of the last poll
         self._checksums: dict[Aspect, object] = {}
+        self.keeps_limit = False  # whether a selection is only offered, or becomes the Edit's limit
 
-    def open(self, work: Stored, *, replaces: str | None = None, keeps_limit: bool = True) -> None:
-        """Send the photo with this work. Without ``keeps_limit``, the editor's selection becomes its limit."""
+    def open(self, work: Stored, *, replaces: str | None = None, keeps_limit: bool) -> None:
+        """Send the photo with this work."""
+        self.keeps_limit = keeps_limit
         self._checksums.clear()
         self._sent.clear()
         self._send_photo(**work._asdict(), replaces=replaces)
-        self._send_selection(offered=keeps_limit)
+        self._send_selection()
 
     def send_shown(self) -> None:
         if shown := self._document.shown():
             self._client.send("shown", shown.payload, **shown.header)
+
+    def send_result(self) -> None:
+        """Have the engine compare its photo with the one that the document's result was made on."""
+        self._sent["result"] = self._document.fingerprint("result")
+        applied = None if self._sent["result"] is None else self._document.applied()
+        self._client.send("compare", findings=applied and applied.findings)
 
     def is_behind(self, aspect: Aspect) -> bool:
         return self._document.fingerprint(aspect) != self._sent.get(aspect)
@@ -44,7 +52,9 @@ class Feed:
         """
         is_new = (thorough or self.is_behind("frame") or self.is_behind("photo")) and self._send_photo(edit=None)
         if thorough or is_new or self.is_behind("selection"):
-            self._send_selection(offered=False)
+            self._send_selection()
+        if self.is_behind("result"):
+            self.send_result()
         for origin in _ORIGINS:
             if self.is_behind(origin):
                 self._sent[origin] = self._document.fingerprint(origin)
@@ -68,13 +78,14 @@ class Feed:
         if is_new := self._is_news("photo", (header, zlib.crc32(payload))):
             self._client.send("open", payload, **header, **keys)
             self._checksums.pop("selection", None)
+            self.send_result()
         return is_new
 
-    def _send_selection(self, *, offered: bool) -> None:
+    def _send_selection(self) -> None:
         self._sent["selection"] = self._document.fingerprint("selection")
         payload = self._document.selection()
         if self._is_news("selection", (len(payload), zlib.crc32(payload))):
-            self._client.send("selection", payload, opening=offered)
+            self._client.send("selection", payload, offered=self.keeps_limit)
 
     def _is_news(self, aspect: Aspect, checksum: object) -> bool:
         before, self._checksums[aspect] = self._checksums.get(aspect), checksum

@@ -22,7 +22,7 @@ def render(
     work = stored if stored and edit in (None, "", stored.edit) else Stored(edit or NEW_EDIT)
     with Client() as client:
         feed = Feed(document, client)
-        feed.open(work, replaces=stored.edit if stored else None, keeps_limit=bool(order.get("auto")))
+        feed.open(work, replaces=stored.edit if stored else None, keeps_limit=bool(stored and order.get("auto")))
         result = client.apply(progress, **order)
     if feed.is_behind("frame"):
         raise DocumentError("The image was resized while Tone Engine worked on it. Nothing was changed.")

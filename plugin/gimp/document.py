@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from gi.repository import Gegl, Gimp
 
 from ..common.client import Result, Stored
-from ..common.document import Aspect, Document, DocumentError, Origin
+from ..common.confirmation import Written
+from ..common.document import ALL_VISIBLE, Aspect, Document, DocumentError, Origin
 from ..common.protocol import Message
 from . import marks, output, pixels
 from .pixels import Encoding, Pulse
@@ -20,6 +21,7 @@ class GimpDocument(Document):
         self.image = image
         self.pulse: Pulse = lambda: None
         self._disowned: Gimp.Layer | None = None
+        self._drafts: dict[str, Stored | None] = {}
         self._follows_scribbles = False
         self._has_alpha = True  # of the photo as it was last read
 
@@ -40,11 +42,45 @@ class GimpDocument(Document):
     @property
     def result(self) -> Gimp.Layer | None:
         """What the next Apply replaces."""
-        found = marks.find_result(self.image)
+        container = self._container
+        found = marks.find_result([] if container is None else _layers_of(container))
         return None if found == self._disowned else found
 
     def applied(self) -> Stored | None:
-        return marks.stored(self.result or self.image)
+        result = self.result
+        return None if result is None and self.source else marks.stored(result or self.image)
+
+    def draft(self) -> Stored | None:
+        return self._drafts.get(self.source)
+
+    def keep_draft(self, work: Stored | None) -> None:
+        self._drafts[self.source] = work
+
+    @property
+    def source_layer(self) -> Gimp.Layer | None:
+        return self.image.get_layer_by_tattoo(int(self.source)) if self.source else None
+
+    def layer_sources(self) -> dict[str, str]:
+        layers, current = self.image.get_layers(), self.source_layer
+        photo = [each for each in layers if marks.source_of(each)]
+        if current is None and len(photo) == 1 and not photo[0].is_group():
+            return {}
+        candidates = [*self.image.get_selected_layers()[:1], *filter(marks.is_clipping_group, marks.walk(layers))]
+        sources = filter(None, [current, *map(marks.source_of, candidates)])
+        return {str(layer.get_tattoo()): layer.get_name() for layer in sources}
+
+    def choose_source(self, source: str) -> None:
+        layer = self.image.get_layer_by_tattoo(int(source)) if source else None
+        if layer is not None and layer.get_mode() == Gimp.LayerMode.PASS_THROUGH:
+            raise DocumentError(f"“{layer.get_name()}” is a pass-through group, which nothing can be clipped to.")
+        self.source = source
+
+    def choose_selected_layer(self, *, if_edited: bool = False) -> None:
+        layer = next(map(marks.source_of, self.image.get_selected_layers()), None)
+        if layer is None and not if_edited:
+            raise DocumentError("Select the layer or the group that is to be edited.")
+        if layer is not None and (not if_edited or marks.is_clipping_group(layer.get_parent())):
+            self.choose_source(str(layer.get_tattoo()))
 
     def disown_result(self) -> None:
         self._disowned = self.result
@@ -122,13 +158,13 @@ class GimpDocument(Document):
             self.image.set_selected_layers([layer])
         self._follows_scribbles = True
 
-    def write(self, result: Result, *, stores_masks: bool = True) -> None:
+    def write(self, result: Result, *, stores_masks: bool = True) -> Written:
         self.check()
-        output.write(self, result, stores_masks=stores_masks)
+        return output.write(self, result, stores_masks=stores_masks)
 
     def write_copy(self, result: Result) -> None:
         copy = GimpDocument(self.image.duplicate())
-        copy.pulse = self.pulse
+        copy.pulse, copy.source = self.pulse, self.source
         copy.write(result)
         Gimp.Display.new(copy.image)
 
@@ -150,9 +186,28 @@ class GimpDocument(Document):
         layers, result = list(marks.walk(self.image.get_layers())), self.result
         left_out = set(marks.walk(marks.find_scribbles(self.image)))
         if result is not None:
-            above = set(layers[: layers.index(result)]) - set(_ancestors(result))
+            above = set(layers[: layers.index(result)]) - set(marks.ancestors(result))
             left_out |= above | set(marks.walk([result]))
-        return [layer for layer in layers if layer not in left_out and layer.get_visible()]
+        path = self._path_to_source
+        within = marks.walk(path[:1]) if path else layers
+        return [
+            *path[1:],
+            *(layer for layer in within if layer not in left_out and (layer.get_visible() or layer in path)),
+        ]
+
+    @property
+    def _container(self) -> Gimp.Image | Gimp.GroupLayer | None:
+        """What holds the source's result: the image, or a layer's clipping group if it has one yet."""
+        if self.source == ALL_VISIBLE:
+            return self.image
+        layer = self.source_layer
+        return layer.get_parent() if layer is not None and marks.is_clipping_group(layer.get_parent()) else None
+
+    @property
+    def _path_to_source(self) -> list[Gimp.Layer]:
+        """The source layer, or its clipping group, and the groups around that."""
+        inner = (self._container or self.source_layer) if self.source else None
+        return [] if inner is None else [inner, *marks.ancestors(inner)]
 
     @contextmanager
     def _flattened(self, shown: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
@@ -160,11 +215,14 @@ class GimpDocument(Document):
         if len(shown) == 1 and self._is_plain(shown[0]):
             yield shown[0]
             return
+        opaque = [*self._path_to_source, self.source_layer, self.result]  # their opacity is no part of the picture
         copy = self.image.duplicate()
         try:
             copy.undo_disable()
             for layer, twin in zip(marks.walk(self.image.get_layers()), marks.walk(copy.get_layers()), strict=True):
                 twin.set_visible(layer in shown)
+                if layer in opaque:
+                    twin.set_opacity(100)
             for channel in copy.get_channels():  # a visible one would tint the picture
                 channel.set_visible(False)
             flat = Gimp.Layer.new_from_visible(copy, copy, "Photo")
@@ -180,9 +238,8 @@ class GimpDocument(Document):
         return fills_canvas and not (is_altered or layer.is_group() or layer.get_parent())
 
 
-def _ancestors(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
-    while layer := layer.get_parent():
-        yield layer
+def _layers_of(container: Gimp.Image | Gimp.GroupLayer) -> list[Gimp.Layer]:
+    return container.get_layers() if isinstance(container, Gimp.Image) else container.get_children()
 
 
 def _fingerprint(drawable: Gimp.Drawable) -> object:

@@ -1,6 +1,6 @@
 """New layers and masks from the engine's ``layer`` replies."""
 
-from gi.repository import Gimp
+from gi.repository import Babl, Gegl, Gimp
 
 from ..common.document import DocumentError
 from ..common.protocol import Message
@@ -8,7 +8,7 @@ from . import marks, pixels
 from .pixels import Encoding, Pulse
 
 _MODES = {"multiply": Gimp.LayerMode.MULTIPLY, "divide": Gimp.LayerMode.DIVIDE, "normal": Gimp.LayerMode.NORMAL}
-_FILTERS = {"exposure": ("gegl:exposure", "exposure"), "saturation": ("gegl:saturation", "scale")}
+FILTERS = {"exposure": ("gegl:exposure", "exposure"), "saturation": ("gegl:saturation", "scale")}
 
 
 class LayerMaker:
@@ -19,14 +19,15 @@ class LayerMaker:
         self._encoding = Encoding(image)
         self._size = image.get_width(), image.get_height()
 
-    def layer(self, name: str, mode: str, payload: bytes, *, alpha: bool = True) -> Gimp.Layer:
+    def layer(self, name: str, reply: Message, *, alpha: bool = True) -> Gimp.Layer:
         """It blends in linear light, and leaves the alpha beneath it alone."""
-        layer = self._empty(name, _MODES[mode])
+        mode = reply.header["mode"]
+        layer = self._empty(name, _MODES[mode], reply)
         if mode != "normal":  # which has no blend space
             layer.set_blend_space(Gimp.LayerColorSpace.RGB_LINEAR)
         layer.set_composite_space(Gimp.LayerColorSpace.RGB_LINEAR)
         layer.set_composite_mode(Gimp.LayerCompositeMode.CLIP_TO_BACKDROP)
-        pixels.write(layer, self._encoding.colour_format(alpha=alpha), payload, self._pulse)
+        pixels.write(layer, self._encoding.colour_format(alpha=alpha), reply.payload, self._pulse)
         return layer
 
     def group(self, name: str) -> Gimp.GroupLayer:
@@ -52,10 +53,10 @@ class LayerMaker:
     def add_filter(self, group: Gimp.GroupLayer, reply: Message) -> None:
         """Make an adjustment layer of a group that is in the image. Nothing may be selected meanwhile."""
         # A group and its mask are only as large as its contents.
-        extent = self._empty(f"{reply.header['name']} (extent)", Gimp.LayerMode.NORMAL)
+        extent = self._empty("{part}: {filter} (extent)".format(**reply.header), Gimp.LayerMode.NORMAL, reply)
         marks.mark(extent, marks.MADE)
         self._image.insert_layer(extent, group, 0)
-        operation, setting = _FILTERS[reply.header["filter"]]
+        operation, setting = FILTERS[reply.header["filter"]]
         effect = Gimp.DrawableFilter.new(group, operation, reply.header["filter"].capitalize())
         if effect is None:
             raise DocumentError(f"This GIMP lacks the filter {operation}. Undo, and choose another output.")
@@ -65,5 +66,28 @@ class LayerMaker:
         self.add_mask(group, reply.payload)
         group.set_expanded(False)
 
-    def _empty(self, name: str, mode: Gimp.LayerMode) -> Gimp.Layer:
-        return Gimp.Layer.new(self._image, name, *self._size, self._encoding.layer_type, 100, mode)
+    def inherit(self, layer: Gimp.Layer, forerunner: Gimp.Layer) -> None:
+        """Give a layer that is in the image another's opacity and mask. The mask's corner says what lies beyond it."""
+        layer.set_opacity(forerunner.get_opacity())
+        if (old := forerunner.get_mask()) is None:
+            return
+        is_open = pixels.read(old, "Y u8", area=Gegl.Rectangle.new(0, 0, 1, 1))[0] > 127
+        mask = layer.create_mask(Gimp.AddMaskType.WHITE if is_open else Gimp.AddMaskType.BLACK)
+        (_, old_x, old_y), (_, x, y) = forerunner.get_offsets(), layer.get_offsets()
+        meets, left, top, width, height = Gimp.rectangle_intersect(
+            old_x, old_y, old.get_width(), old.get_height(), x, y, mask.get_width(), mask.get_height()
+        )
+        if meets:  # writing beyond a buffer's edge ends the plug-in
+            own_format, buffer = Babl.get_name(old.get_format()), mask.get_buffer()
+            values = pixels.read(old, own_format, area=Gegl.Rectangle.new(left - old_x, top - old_y, width, height))
+            buffer.set(Gegl.Rectangle.new(left - x, top - y, width, height), own_format, values)
+            buffer.flush()
+        layer.add_mask(mask)
+        layer.set_apply_mask(forerunner.get_apply_mask())
+        layer.set_edit_mask(False)
+
+    def _empty(self, name: str, mode: Gimp.LayerMode, reply: Message) -> Gimp.Layer:
+        left, top, width, height = reply.header["box"]
+        layer = Gimp.Layer.new(self._image, name, width, height, self._encoding.layer_type, 100, mode)
+        layer.set_offsets(left, top)
+        return layer

@@ -9,8 +9,10 @@ from ..common.client import Stored
 
 EDIT = "toneengine-edit"  # the Edit's JSON: on the result, or on the image if only masks were made
 FINDINGS = "toneengine-findings"  # beside the Edit
-PART = "toneengine-part"  # the stage's name: on each group of the result that stands for a stage
-MADE = "toneengine-made"  # on each layer that Apply made and may replace; for a finished picture, its checksum
+PART = "toneengine-part"  # the name of a stage or a region: on the layer or group that stands for it
+MADE = "toneengine-made"  # on each layer that Apply made and may replace: what tells whether it was changed
+KEPT = "toneengine-kept"  # on a group of such layers that were changed, and are now the user's
+CLIPPING = "toneengine-clipping"  # on a group that holds a source layer and its result
 SCRIBBLES = "toneengine-scribbles"
 
 SCRIBBLES_NAME = "Scribbles"
@@ -60,12 +62,49 @@ def walk(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
             yield from walk(layer.get_children())
 
 
-def find_result(image: Gimp.Image) -> Gimp.Layer | None:
-    """The group or finished picture of an earlier Apply. Of several, the topmost that is visible."""
-    # A group that has been merged keeps its marks, but is now the user's own pixels.
-    marked = (layer for layer in walk(image.get_layers()) if has_mark(layer, EDIT))
-    results = [layer for layer in marked if layer.is_group() or has_mark(layer, MADE)]
-    return max(results, key=lambda layer: layer.get_visible(), default=None)
+def ancestors(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
+    while layer := layer.get_parent():
+        yield layer
+
+
+def is_clipping_group(layer: Gimp.Layer | None) -> bool:
+    return layer is not None and layer.is_group() and has_mark(layer, CLIPPING)
+
+
+def is_result(layer: Gimp.Layer) -> bool:
+    """A group that has been merged keeps its marks, but is now the user's own pixels."""
+    return has_mark(layer, EDIT) and (layer.is_group() or has_mark(layer, MADE))
+
+
+def find_result(layers: list[Gimp.Layer]) -> Gimp.Layer | None:
+    """The group or finished picture of an earlier Apply, but none that is clipped to a layer among these.
+
+    Of several, the topmost that is visible.
+    """
+    return max(_results(layers), key=lambda layer: layer.get_visible(), default=None)
+
+
+def _results(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
+    for layer in layers:
+        if is_result(layer):
+            yield layer
+        elif layer.is_group() and not (has_mark(layer, CLIPPING) or has_mark(layer, KEPT)):
+            yield from _results(layer.get_children())
+
+
+def parts_of(result: Gimp.GroupLayer | None) -> dict[str | None, Gimp.Layer]:
+    """By the name that each was made under."""
+    return {mark_of(each, PART): each for each in walk(result.get_children() if result else []) if has_mark(each, PART)}
+
+
+def source_of(layer: Gimp.Layer) -> Gimp.Layer | None:
+    """The layer that is meant when this one is selected. Within a clipping group, that is the lowest."""
+    line = [layer, *ancestors(layer)]
+    is_own = [is_result(each) or has_mark(each, KEPT) or has_mark(each, SCRIBBLES) for each in line]
+    line = [each for k, each in enumerate(line) if not any(is_own[k:])]
+    if group := next(filter(is_clipping_group, line[:2]), None):
+        return next(reversed(group.get_children()), None)
+    return None if any(is_own) else layer
 
 
 def find_scribbles(image: Gimp.Image) -> list[Gimp.Layer]:

@@ -1,6 +1,5 @@
 """Putting what Apply brought into the image, as one undo step. Only what an earlier Apply made is ever removed."""
 
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING
 from gi.repository import Babl, Gimp
 
 from ..common.client import Result
+from ..common.confirmation import Written
 from ..common.protocol import Message
-from . import marks, pixels
+from . import marks, pixels, retouching
 from .layers import LayerMaker
 
 if TYPE_CHECKING:
@@ -18,24 +18,29 @@ if TYPE_CHECKING:
 
 NAME = "Tone Engine"
 
+_UNNAMED = f"{NAME} (new)"  # GIMP would number a layer while its forerunner is there
+_ALL_REGIONS = "Regions"  # the one part that the first release made of them
 
-def write(document: "GimpDocument", result: Result, *, stores_masks: bool) -> None:
+
+def write(document: "GimpDocument", result: Result, *, stores_masks: bool) -> Written:
     """The Edit is stored with the result, but with masks only if ``stores_masks``."""
-    image, output = document.image, result.applied["output"]
+    image, output, earlier = document.image, result.applied["output"], document.result
+    retouched = [] if earlier is None or output == "masks" else retouching.within(earlier, is_moved=result.is_moved)
     with undo_step(image), _keeping_the_selected_layers(image):
         if result.applied["to_float"]:
             image.convert_precision(Gimp.Precision.FLOAT_LINEAR)
-        writer = _Writer(document)
+        writer = _Writer(document, result, retouched)
         if output == "masks":
-            writer.masks(result.layers, result.applied["masks_as"])
-            if stores_masks:
-                marks.store(document.result or image, result.work)
+            writer.masks(result.applied["masks_as"])
+            if stores_masks and (earlier or not document.source):
+                marks.store(earlier or image, result.work)
         else:
-            holder = writer.picture(result.layers[0]) if output == "picture" else writer.group(result.layers)
-            marks.store(holder, result.work)
-            marks.store(image, None)  # or it would come back once the result has been merged into the photo
+            (writer.picture if output == "picture" else writer.group)()
+            if not document.source:
+                marks.store(image, None)  # or it would come back once the result has been merged into the photo
         for layer in marks.find_scribbles(image):
             layer.set_visible(False)
+    return Written(replaced=earlier is not None, kept=writer.kept)
 
 
 @contextmanager
@@ -49,42 +54,47 @@ def undo_step(image: Gimp.Image) -> Iterator[None]:
 
 
 class _Writer:
-    def __init__(self, document: "GimpDocument") -> None:
-        self._document, self._image, self._pulse = document, document.image, document.pulse
-        self._earlier = document.result
+    """Everything is made anew, and marked before it enters the image.
+
+    GIMP 3.0 logs a critical error when it undoes or redoes the marking of a layer that is in an image.
+    """
+
+    def __init__(self, document: "GimpDocument", result: Result, retouched: list[Gimp.Layer]) -> None:
+        self._document, self._image, self._result = document, document.image, result
+        self._earlier, self._retouched = document.result, retouched
         self._make = LayerMaker(document.image, document.pulse)
+        self._names: list[tuple[Gimp.Layer, str]] = []
+        self.kept: str | None = None
 
-    def group(self, replies: list[Message]) -> Gimp.GroupLayer:
-        """An earlier group and its parts are refilled, so they keep the user's names, opacities and masks."""
-        made = [(reply, self._leaf(reply)) for reply in replies]  # the slow part, while the image is still untouched
-        if self._earlier is not None and self._earlier.is_group():
-            group = self._earlier
-        else:
-            group = self._in_place_of_earlier(self._make.group(NAME))
-        stale = _made_within(group)
-        spare = {marks.mark_of(part, marks.PART): part for part in group.get_children() if _is_part(part)}
-        for height, (name, members) in enumerate(groupby(made, lambda pair: pair[0].header["part"])):
-            part = spare.pop(name, None) or self._new_part(name, group)
-            if self._image.get_item_position(part) != (position := len(group.get_children()) - 1 - height):
-                self._image.reorder_item(part, group, position)
-            part.set_visible(True)
-            self._fill(part, list(members))
-            part.set_expanded(False)
-        self._remove(stale + list(spare.values()))  # last, since a group's mask shrinks with its contents
-        for reply, leaf in made:
-            leaf.set_name(_name_of(reply))  # GIMP numbered it while its forerunner was there
-        group.set_visible(True)
-        self._retire_earlier(group)
-        return group
+    def group(self) -> None:
+        """It and its parts take over their forerunners' opacities and masks."""
+        earlier = self._earlier if self._earlier is not None and self._earlier.is_group() else None
+        made = [(reply, self._leaf(reply)) for reply in self._result.layers]  # slow, so before anything is touched
+        group = self._make.group(_UNNAMED)
+        marks.store(group, self._result.work)
+        self._names.append((self._in_place_of_earlier(group), earlier.get_name() if earlier else NAME))
+        forerunners, heirless = marks.parts_of(earlier), marks.parts_of(earlier)
+        for name, pairs in groupby(made[::-1], lambda pair: pair[0].header["part"]):
+            members = list(pairs)
+            part = self._part(name, members, group)
+            key = _ALL_REGIONS if members[0][0].header["is_region"] and name not in forerunners else name
+            if key in forerunners:
+                self._make.inherit(part, forerunners[key])
+                heirless.pop(key, None)
+        self._retouched += [part for part in heirless.values() if part.get_mask() and part not in self._retouched]
+        if earlier is not None:
+            self._make.inherit(group, earlier)
+        self._retire_earlier(own_go_into=group)
 
-    def picture(self, reply: Message) -> Gimp.Layer:
-        layer = self._make.layer(NAME, "normal", reply.payload)
-        marks.mark(layer, marks.MADE, self._checksum(layer))
-        self._retire_earlier(self._in_place_of_earlier(layer))
-        return layer
+    def picture(self) -> None:
+        layer = self._make.layer(_UNNAMED, self._result.layers[0])
+        retouching.record_picture(layer)
+        marks.store(layer, self._result.work)
+        self._names.append((self._in_place_of_earlier(layer), NAME))
+        self._retire_earlier(own_go_into=None)
 
-    def masks(self, replies: list[Message], form: str) -> None:
-        for position, reply in enumerate(replies):
+    def masks(self, form: str) -> None:
+        for position, reply in enumerate(self._result.layers):
             if form == "channels":
                 self._image.insert_channel(self._make.channel(reply.header["name"], reply.payload), None, position)
             elif form == "selection":
@@ -92,82 +102,91 @@ class _Writer:
                 self._make.fill_mask(self._image.get_selection(), reply.payload)
             else:
                 header, payload = self._document.photo()
-                alpha = header["format"]["channels"].endswith("A")
-                copy = self._make.layer(reply.header["name"], "normal", payload, alpha=alpha)
+                whole = Message({**reply.header, "mode": "normal"}, payload)
+                copy = self._make.layer(reply.header["name"], whole, alpha=header["format"]["channels"].endswith("A"))
                 self._make.add_mask(self._in_place_of_earlier(copy), reply.payload)
 
     def _leaf(self, reply: Message) -> Gimp.Layer:
-        name, mode = _name_of(reply), reply.header["mode"]
-        leaf = self._make.group(name) if mode == "filter" else self._make.layer(name, mode, reply.payload)
-        marks.mark(leaf, marks.MADE)
-        return leaf
+        return self._make.group(_UNNAMED) if reply.header["mode"] == "filter" else self._make.layer(_UNNAMED, reply)
 
-    def _new_part(self, name: str, group: Gimp.GroupLayer) -> Gimp.GroupLayer:
-        part = self._make.group(name)
+    def _part(self, name: str, members: list[tuple[Message, Gimp.Layer]], group: Gimp.GroupLayer) -> Gimp.Layer:
+        """At the bottom of the group. One layer stands by itself, since a group takes over twice a layer's memory."""
+        is_single = len(members) == 1 and not members[0][1].is_group()
+        part = members[0][1] if is_single else self._make.group(_UNNAMED)
         marks.mark(part, marks.PART, name)
-        self._image.insert_layer(part, group, 0)
-        return part
-
-    def _fill(self, part: Gimp.GroupLayer, members: list[tuple[Message, Gimp.Layer]]) -> None:
-        """Beneath whatever the user has put there."""
-        for reply, leaf in reversed(members):
+        for reply, leaf in members:
+            retouching.record(leaf, reply)
+        self._image.insert_layer(part, group, len(group.get_children()))
+        self._names.append((part, name))
+        for reply, leaf in [] if is_single else members:
             self._image.insert_layer(leaf, part, len(part.get_children()))
-            if reply.header["mode"] == "filter":
+            self._names.append((leaf, f"{name}: {reply.header['name'].lower()}"))
+            if leaf.is_group():
                 with _nothing_selected(self._image):
                     self._make.add_filter(leaf, reply)
+        if not is_single:
+            part.set_expanded(False)
+        return part
 
     def _in_place_of_earlier(self, layer: Gimp.Layer) -> Gimp.Layer:
         """Straight above the photo, and so beneath all that the user has put above the earlier result."""
         if self._earlier is None:
-            self._image.insert_layer(layer, None, 0)
+            self._image.insert_layer(layer, self._clipping_group(), 0)
         else:
-            self._image.insert_layer(
-                layer, self._earlier.get_parent(), self._image.get_item_position(self._earlier) + 1
-            )
+            position = self._image.get_item_position(self._earlier) + 1
+            self._image.insert_layer(layer, self._earlier.get_parent(), position)
         return layer
 
-    def _retire_earlier(self, successor: Gimp.Layer) -> None:
-        earlier = self._earlier
-        if earlier is None or earlier == successor:
-            return
-        if earlier.is_group() or marks.mark_of(earlier, marks.MADE) == self._checksum(earlier):
-            self._remove([earlier])
-        else:  # the user has painted on the finished picture
-            marks.store(earlier, None)
-            marks.unmark(earlier, marks.MADE)
-            earlier.set_visible(False)
-            earlier.set_name(f"{earlier.get_name()} (retouched)")
-        successor.set_name(NAME)
+    def _clipping_group(self) -> Gimp.GroupLayer | None:
+        """GIMP clips a layer to all that is beneath it in its group, so the source gets a group to itself."""
+        source = self._document.source_layer
+        if source is None or marks.is_clipping_group(source.get_parent()):
+            return source and source.get_parent()
+        group = Gimp.GroupLayer.new(self._image, f"{source.get_name()} + {NAME}")
+        group.set_mode(source.get_mode())
+        group.set_blend_space(source.get_blend_space())
+        group.set_composite_space(source.get_composite_space())
+        group.set_composite_mode(source.get_composite_mode())
+        marks.mark(group, marks.CLIPPING)
+        self._image.insert_layer(group, source.get_parent(), self._image.get_item_position(source))
+        self._image.reorder_item(source, group, 0)
+        return group
 
-    def _remove(self, items: list[Gimp.Layer]) -> None:
-        """The user's layers within them move up to take their place."""
-        for item in items:
-            for child in item.get_children() if item.is_group() else []:
-                if _is_part(child) or marks.has_mark(child, marks.MADE):
-                    self._remove([child])
-            for own in item.get_children() if item.is_group() else []:
-                self._image.reorder_item(own, item.get_parent(), self._image.get_item_position(item))
-            self._image.remove_layer(item)
+    def _retire_earlier(self, own_go_into: Gimp.GroupLayer | None) -> None:
+        """What the user has changed goes into a hidden group. The user's own layers within it stay on show."""
+        image, earlier = self._image, self._earlier
+        if earlier is not None:
+            parent = earlier.get_parent()
+            for number, own in enumerate(_own_within(earlier)):
+                place = (own_go_into, number) if own_go_into else (parent, image.get_item_position(earlier))
+                image.reorder_item(own, *place)
+            if self._retouched:
+                self._keep(parent, image.get_item_position(earlier))
+            if earlier not in self._retouched:
+                image.remove_layer(earlier)
+        for layer, name in self._names:
+            layer.set_name(name)
 
-    def _checksum(self, layer: Gimp.Layer) -> str:
-        """Of the pixels, and of whether there is a mask or a filter."""
-        stored = pixels.read(layer, Babl.get_name(layer.get_format()), self._pulse)
-        return str(zlib.crc32(stored, bool(layer.get_mask() or layer.get_filters())))
+    def _keep(self, parent: Gimp.GroupLayer | None, position: int) -> None:
+        keeper = self._make.group(f"{NAME} (retouched)")
+        keeper.set_visible(False)
+        marks.mark(keeper, marks.KEPT)
+        self._image.insert_layer(keeper, parent, position)
+        for number, item in enumerate([self._earlier] if self._earlier in self._retouched else self._retouched):
+            self._image.reorder_item(item, keeper, number)
+            for layer in marks.walk([item]):
+                layer.set_name(f"{layer.get_name()} (earlier)")
+        self.kept = keeper.get_name()
 
 
-def _name_of(reply: Message) -> str:
-    """No two layers of an image can have one name."""
-    name = reply.header["name"]
-    return f"{name} (pixels)" if name == reply.header["part"] else name
+def _is_made(layer: Gimp.Layer) -> bool:
+    return marks.has_mark(layer, marks.MADE) or marks.has_mark(layer, marks.PART)
 
 
-def _is_part(layer: Gimp.Layer) -> bool:
-    return layer.is_group() and marks.has_mark(layer, marks.PART)
-
-
-def _made_within(group: Gimp.GroupLayer) -> list[Gimp.Layer]:
-    """Wherever the user has moved them, and each before the group that holds it."""
-    return [layer for layer in marks.walk(group.get_children()) if marks.has_mark(layer, marks.MADE)][::-1]
+def _own_within(group: Gimp.Layer) -> list[Gimp.Layer]:
+    """The outermost of the user's layers."""
+    children = group.get_children() if group.is_group() else []
+    return [each for child in children for each in (_own_within(child) if _is_made(child) else [child])]
 
 
 @contextmanager
@@ -175,8 +194,7 @@ def _keeping_the_selected_layers(image: Gimp.Image) -> Iterator[None]:
     """So that the user's next brush stroke does not land in a gain layer."""
     selected = [layer.get_tattoo() for layer in image.get_selected_layers()]
     yield
-    ours = (marks.MADE, marks.PART, marks.EDIT)
-    layers = [each for each in marks.walk(image.get_layers()) if not any(marks.has_mark(each, name) for name in ours)]
+    layers = [each for each in marks.walk(image.get_layers()) if not (_is_made(each) or marks.is_result(each))]
     shown = [layer for layer in layers if layer.get_visible()]
     if chosen := [layer for layer in shown if layer.get_tattoo() in selected] or shown[:1]:
         image.set_selected_layers(chosen)

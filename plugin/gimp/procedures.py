@@ -16,6 +16,7 @@ AUTO = "plug-in-toneengine-auto"
 
 _OUTPUTS = {"layers": "Adjustment layers", "filters": "Editable filters", "masks": "Masks", "picture": "New layer"}
 _MASK_FORMS = {"channels": "Channels", "layer-mask": "Layer mask", "selection": "Selection"}
+_SOURCES = {"visible": "All that is visible", "layer": "The selected layer or group"}
 _ORDER = ("output", "masks_of", "masks_as")  # the arguments that are also keys of ``apply``, and ids of controls
 
 Job = Callable[[GimpDocument, Gimp.RunMode, Gimp.ProcedureConfig], bool]  # false if the user cancelled
@@ -55,11 +56,12 @@ def _describe_main(procedure: Gimp.Procedure) -> None:
     flags = GObject.ParamFlags.READWRITE
     procedure.add_string_argument("edit", "Edit", "The Edit as JSON; if empty, the one stored in the image", "", flags)
     procedure.add_choice_argument("output", "Output", "What is added to the image", _choice(_OUTPUTS), "layers", flags)
-    blurb = "Which masks: regions, subject, sky or region:NAME"
+    blurb = "Which masks: regions, subject, people, sky or region:NAME"
     procedure.add_string_argument("masks-of", "Masks of", blurb, "regions", flags)
     procedure.add_choice_argument("masks-as", "Masks as", "How masks arrive", _choice(_MASK_FORMS), "channels", flags)
     blurb = "Convert the image to linear floating point if the Edit makes an HDR picture"
     procedure.add_boolean_argument("convert-to-float", "Convert to float", blurb, False, flags)
+    procedure.add_choice_argument("source", "Source", "What is edited", _choice(_SOURCES), "visible", flags)
     for edge in ("width", "height"):
         procedure.add_int_aux_argument(f"window-{edge}", edge, "Of the dialog, or 0", 0, GLib.MAXINT16, 0, flags)
 
@@ -111,6 +113,8 @@ def _has_engine(mode: Gimp.RunMode) -> bool:
 def _edit(document: GimpDocument, mode: Gimp.RunMode, config: Gimp.ProcedureConfig) -> bool:
     order = {key: config.get_property(key) for key in _ORDER}
     if mode != Gimp.RunMode.INTERACTIVE:
+        if config.get_property("source") == "layer":
+            document.choose_selected_layer()
         script.apply(
             document, config.get_property("edit"), may_convert=config.get_property("convert-to-float"), **order
         )
@@ -119,10 +123,13 @@ def _edit(document: GimpDocument, mode: Gimp.RunMode, config: Gimp.ProcedureConf
     from .ui import run_dialog  # GTK is not for GIMP's console
 
     size = config.get_property("window-width"), config.get_property("window-height")
+    document.choose_selected_layer(if_edited=True)
     outcome = run_dialog(document, order, size)
     if outcome is not None:  # GIMP keeps these, for Repeat and for the next dialog
         for key, value in {"edit": _without_selection(outcome.edit), **outcome.order}.items():
             config.set_property(key, value)
+        config.set_property("source", "layer" if document.source else "visible")
+        Gimp.message(outcome.confirmation)
         config.set_property("window-width", outcome.size[0])
         config.set_property("window-height", outcome.size[1])
     return outcome is not None

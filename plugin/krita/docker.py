@@ -18,6 +18,7 @@ from .ui.placement import Placement
 from .ui.set_up import missing_engine
 
 _MOST_ENGINES = 3  # each holds a photo; documents that were not looked at for longer keep only their Edit
+_DWELL_MS = 400  # for which the pointer must rest on a sleeping docker, as opposed to crossing it
 _NO_DOCUMENT = Fault("Open a photo, then scribble on what you want to change.")
 
 
@@ -31,7 +32,8 @@ class Docker(DockWidget):
         self._window: QtCore.QObject | None = None
         self._placement = Placement(self)
         self.panel = Panel(Context(self._send, self._ask))
-        self.panel.live.clicked.connect(lambda on: self.session and self.session.set_live(on))
+        self.panel.live.clicked.connect(lambda on: self.session and self.session.set_live(on, at_once=True))
+        self.panel.live.setChecked(True)
         self.panel.apply.clicked.connect(lambda: self.session and self.session.controller.apply())
         self.panel.cancel.clicked.connect(lambda: self.session and self.session.controller.cancel())
         self.panel.large.clicked.connect(self._placement.enlarge)
@@ -40,11 +42,30 @@ class Docker(DockWidget):
         self.setWidget(self.panel)
         # Krita announces a canvas before its document is ready, and a closing one before it is gone.
         self._following = QtCore.QTimer(self, singleShot=True, interval=50, timeout=self._follow)
+        self._dwelling = QtCore.QTimer(self, singleShot=True, interval=_DWELL_MS, timeout=self._wake_if_pointed_at)
+        self.toggleViewAction().triggered.connect(lambda on: self.wake() if on else None)
         self._notifier = krita.notifier()
         self._notifier.setActive(True)
         self._notifier.imageClosed.connect(self._follow_soon)
         self._notifier.imageSaved.connect(self._save_without_live_layer)
         self._notifier.applicationClosing.connect(self._stop_all)
+
+    def wake(self) -> None:
+        """Until then, a document with no edit gets no engine, and is not looked at."""
+        self._follow()
+        if self.session is not None and not self.session.is_started:
+            self._resume(self.session)
+
+    def enterEvent(self, _: QtCore.QEvent) -> None:
+        self._dwelling.start()
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        """Qt passes on the focus of a control that is hidden or disabled. The first document's view would take it."""
+        focused = self.focusWidget()
+        if focused is not None and not (focused.isVisible() and focused.isEnabled()):
+            self.setFocus()
+            return True
+        return super().focusNextPrevChild(forwards)
 
     def canvasChanged(self, _: Canvas | None) -> None:
         self._follow_soon()
@@ -57,7 +78,8 @@ class Docker(DockWidget):
 
     def eventFilter(self, _: QtCore.QObject, event: QtCore.QEvent) -> bool:
         """Behind a dialog, such as Export or the question on closing, a document is as it will be saved."""
-        if event.type() == QtCore.QEvent.Type.WindowBlocked and self.session is not None and self.session.is_live:
+        is_blocked = event.type() == QtCore.QEvent.Type.WindowBlocked
+        if is_blocked and self.session is not None and self.session.controller.may_touch_document:
             self.session.pause_live()
         return False
 
@@ -79,8 +101,11 @@ class Docker(DockWidget):
             self._placement.enlarge(False)
         self._show(None if document is None else self._session_of(document))
         self._show_state()
-        for dormant in self._sessions[:-_MOST_ENGINES]:
-            if not dormant.is_waiting:
+        started = [each for each in self._sessions if each.is_started]
+        for dormant in started if self.isHidden() else started[:-_MOST_ENGINES]:
+            if dormant.is_waiting:
+                QtCore.QTimer.singleShot(1000, self._follow_soon)
+            else:
                 dormant.stop()
 
     def _document(self) -> Document | None:
@@ -98,8 +123,6 @@ class Docker(DockWidget):
             return
         if (previous := self.session) is not None:
             previous.pause()
-            if previous.is_live:
-                previous.set_live(False)
             for signal, slot in self._wires(previous):
                 signal.disconnect(slot)
         self.session = session
@@ -108,9 +131,21 @@ class Docker(DockWidget):
         if session is not None:
             for signal, slot in self._wires(session):
                 signal.connect(slot)
-            self._send("monitor", profile=monitor_profile(self))
-            self.panel.send_size()
-            session.resume()
+            if session.is_started or session.wrapped.marks.has_work:
+                self._resume(session)
+            self._dwelling.start()  # the pointer may be here already
+
+    def _resume(self, session: Session) -> None:
+        if not session.is_started:
+            session.wrapped.choose_edited_source()
+        session.set_live(self.panel.live.isChecked(), at_once=False)
+        self._send("monitor", profile=monitor_profile(self))
+        self.panel.send_size()
+        session.resume()
+
+    def _wake_if_pointed_at(self) -> None:
+        if self.underMouse():
+            self.wake()
 
     def _wires(self, session: Session) -> list[tuple[Any, Any]]:
         return [
@@ -120,16 +155,18 @@ class Docker(DockWidget):
         ]
 
     def _catch_up(self) -> None:
-        if self.session is not None and self.underMouse():
+        if self.session is not None and self.underMouse() and not self._dwelling.isActive():
             self.session.controller.catch_up()
 
     def _show_state(self) -> None:
-        self.panel.live.setChecked(self.session is not None and self.session.is_live)
-        self.panel.show_fault(self._why_idle() if self.session is None else self.session.controller.fault)
+        is_started = self.session is not None and self.session.is_started
+        self.panel.show_fault(self.session.controller.fault if self.session and is_started else self._why_idle())
         self.panel.show_notice("" if self.session is None else self.session.controller.notice)
         self.panel.show_progress(None if self.session is None else self.session.controller.progress)
 
     def _why_idle(self) -> Fault:
+        if self.session is not None:
+            return Fault("Point here to change the light and colour of this picture.", "Begin", self.wake)
         return missing_engine(self.parentWidget(), then=self._follow_soon) or _NO_DOCUMENT
 
     def _send(self, kind: str, **keys: Any) -> None:
@@ -140,14 +177,14 @@ class Docker(DockWidget):
         if self.session is None:
             return
         if button["asks"] in ("scribbles", "paths"):
-            self.session.controller.take_strokes(button["asks"])
+            self.session.take_strokes(button["asks"])
         elif (path := questions.ask_for_path(self, button, self.session.document.fileName())) and self.session:
             self.session.controller.run_job(button["id"], path)
 
     def _save_without_live_layer(self, path: str) -> None:
         """Krita gives no warning before it saves, so a file that got the live layer is saved again without it."""
         session = self.session
-        if session is not None and session.is_live and Path(session.document.fileName()) == Path(path):
+        if session is not None and Path(session.document.fileName()) == Path(path):
             QtCore.QTimer.singleShot(0, lambda: session.pause_live() and session.document.save())
 
     def _stop_all(self) -> None:

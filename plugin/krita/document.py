@@ -3,9 +3,11 @@
 import krita
 
 from ..common.client import Result, Stored
-from ..common.document import Aspect, Document, Origin
+from ..common.confirmation import Written
+from ..common.document import ALL_VISIBLE, Aspect, Document, Origin
 from ..common.protocol import Message
 from . import output, photo, strokes
+from .clipping import check_source
 from .marks import Marks
 from .nodes import colour_space, id_of, is_at_rest, revision, size_of
 
@@ -16,7 +18,7 @@ class KritaDocument(Document):
 
     @property
     def marks(self) -> Marks:
-        return Marks(self.image)
+        return Marks(self.image, self.source)
 
     @property
     def is_open(self) -> bool:
@@ -25,6 +27,23 @@ class KritaDocument(Document):
     @property
     def is_at_rest(self) -> bool:
         return is_at_rest(self.image)
+
+    def layer_sources(self) -> dict[str, str]:
+        marks = self.marks
+        active = None if marks.is_flat() else marks.source_of(self.image.activeNode())
+        return {id_of(layer): layer.name() for layer in (marks.source, active, *marks.edited_sources()) if layer}
+
+    def choose_source(self, source: str) -> None:
+        if layer := Marks(self.image, source).source:
+            check_source(layer)
+        self.source = source
+
+    def choose_edited_source(self) -> None:
+        """The active layer, if that has an edit of its own."""
+        marks = self.marks
+        active = marks.source_of(self.image.activeNode())
+        if active is not None and id_of(active) in map(id_of, marks.edited_sources()):
+            self.source = id_of(active)
 
     def fingerprint(self, aspect: Aspect) -> object:
         match aspect:
@@ -35,7 +54,7 @@ class KritaDocument(Document):
             case "selection":
                 return photo.selection_fingerprint(self.image)
             case "result":
-                return self.marks.result_id
+                return (result := self.marks.result) and id_of(result)
             case "scribbles":
                 layer = self.marks.scribbles
                 return (id_of(layer), layer.position(), revision(layer)) if layer and layer.visible() else None
@@ -64,19 +83,19 @@ class KritaDocument(Document):
     def draft(self) -> Stored | None:
         return self.marks.draft()
 
-    def keep_draft(self, work: Stored) -> None:
+    def keep_draft(self, work: Stored | None) -> None:
         self.marks.keep_draft(work)
 
     def disown_result(self) -> None:
         self.marks.disown_result()
 
-    def write(self, result: Result) -> None:
-        output.write(self.image, result)
+    def write(self, result: Result) -> Written:
+        return output.write(self.image, self.source, result)
 
     def write_copy(self, result: Result) -> None:
         krita.Krita.instance().activeWindow().addView(self.copy_with(result))
 
     def copy_with(self, result: Result) -> krita.Document:
         copy = output.flat_copy(self.marks)
-        output.write(copy, result)
+        output.write(copy, ALL_VISIBLE, result)
         return copy

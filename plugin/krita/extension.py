@@ -35,6 +35,7 @@ def _show_docker() -> None:
     docker = Krita.instance().activeWindow().qwindow().findChild(Docker)
     docker.show()
     docker.raise_()
+    docker.wake()
 
 
 def _auto_exposure() -> None:

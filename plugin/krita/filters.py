@@ -23,3 +23,11 @@ def levels(document: Document, name: str, white: float, mask: Selection) -> Node
     for key, value in settings.items():
         own.configuration().setProperty(key, value)
     return made
+
+
+def settings(layer: Node) -> object:
+    """Those that a user can change, in a form that saving and loading leave alone."""
+    own = layer.filter()
+    values = own.configuration().properties()
+    curves = [str(values.get(f"channel_{k}", _UNCHANGED)).split(";") for k in range(_LEVELS_CHANNELS)]
+    return own.name(), values.get("mode"), [[f"{float(each):.3f}" for each in curve] for curve in curves]

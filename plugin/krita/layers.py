@@ -7,13 +7,16 @@ from krita import Document, Node, Selection
 from ..common.protocol import Message
 from . import filters
 from .marks import RESULT_NAME
+from .nodes import children, id_of, is_layer
 
 MASKS_NAME = "Masks"
 
+_ALL_REGIONS = "Regions"  # the one part that the first release made of them
 
-def selection_of(mask: bytes, size: tuple[int, int]) -> Selection:
+
+def _selection_of(reply: Message) -> Selection:
     selection = Selection()
-    selection.setPixelData(mask, 0, 0, *size)
+    selection.setPixelData(reply.payload, *reply.header["box"])
     return selection
 
 
@@ -25,26 +28,46 @@ class Builder:
 
     def __init__(self, scratch: Document, size: tuple[int, int]) -> None:
         self._scratch, self._size = scratch, size
+        self.taken_over: set[str] = set()  # the ids of the earlier result's masks that the new one has too
 
-    def adjustments(self, replies: list[Message]) -> Node:
-        """A group with a part for each stage."""
-        group = self._group(RESULT_NAME, self._scratch.rootNode())
-        for name, members in groupby(replies, lambda reply: reply.header["part"]):
-            part = self._group(name, group)
-            part.setCollapsed(True)
+    def adjustments(self, replies: list[Message], earlier: Node | None) -> Node:
+        """A group with a part for each stage and region, which takes over its forerunner's opacity and masks."""
+        group, forerunners = self._group(RESULT_NAME, self._scratch.rootNode()), _by_name(earlier)
+        for name, each in groupby(replies, lambda reply: reply.header["part"]):
+            members = list(each)
+            old = forerunners.get(name) or (forerunners.get(_ALL_REGIONS) if members[0].header["is_region"] else None)
+            parent = group if len(members) == 1 else self._group(name, group)
             for reply in members:
-                self._adjustment(reply, part)
+                own_name = f"{name}: {reply.header['name'].lower()}"
+                layer = self._adjustment(reply, name if parent is group else own_name, parent)
+                twin = _by_name(old).get(own_name)
+                self._inherit(layer, [node for node in (old, twin) if node is not None])
+                if twin is not None:
+                    layer.setOpacity(twin.opacity())
+            part = layer if parent is group else parent
+            part.setCollapsed(True)
+            if old is not None:
+                part.setOpacity(old.opacity())
         return group
 
     def picture(self, reply: Message) -> Node:
-        return self._adjustment(reply, self._scratch.rootNode())
+        return self._adjustment(reply, RESULT_NAME, self._scratch.rootNode())
+
+    def outlined_selection(self, reply: Message) -> Selection:
+        """Krita takes a script's selection to have no outline, until some operation of its own has touched it."""
+        layer = self._paint_layer(MASKS_NAME, self._scratch.rootNode())
+        layer.addChildNode(mask := self._scratch.createSelectionMask(MASKS_NAME), None)
+        mask.setSelection(_selection_of(reply))
+        layer.cropNode(0, 0, *self._size)
+        self._scratch.waitForDone()
+        return mask.selection().duplicate()
 
     def selection_masks(self, replies: list[Message]) -> Node:
         """Krita's counterpart of channels: an empty layer for each, which holds it as a local selection."""
         group = self._group(MASKS_NAME, self._scratch.rootNode())
         for reply in replies:
             mask = self._scratch.createSelectionMask(reply.header["name"])
-            mask.setSelection(selection_of(reply.payload, self._size))
+            mask.setSelection(_selection_of(reply))
             self._paint_layer(reply.header["name"], group).addChildNode(mask, None)
         return group
 
@@ -54,19 +77,28 @@ class Builder:
         layer.setPixelData(photo, 0, 0, *self._size)
         mask = self._scratch.createTransparencyMask(reply.header["name"])
         layer.addChildNode(mask, None)
-        mask.setSelection(selection_of(reply.payload, self._size))
+        mask.setSelection(_selection_of(reply))
         return layer
 
-    def _adjustment(self, reply: Message, parent: Node) -> Node:
-        name, mode = reply.header["name"], reply.header["mode"]
+    def _inherit(self, layer: Node, forerunners: list[Node]) -> None:
+        """Krita ignores a mask on a pass-through group, so that goes onto each layer within."""
+        masks = [each for node in forerunners for each in children(node) if each.type() == "transparencymask"]
+        for old in masks:
+            layer.addChildNode(mask := self._scratch.createTransparencyMask(old.name()), None)
+            mask.setSelection(old.selection().duplicate())
+            mask.setVisible(old.visible())
+            self.taken_over.add(id_of(old))
+
+    def _adjustment(self, reply: Message, name: str, parent: Node) -> Node:
+        mode = reply.header["mode"]
         if mode == "filter":
-            mask = selection_of(reply.payload, self._size)
+            mask = _selection_of(reply)
             layer = filters.levels(self._scratch, name, reply.header["amount"], mask)
             parent.addChildNode(layer, None)
         else:
             layer = self._paint_layer(name, parent)
             layer.setBlendingMode(mode)
-            layer.setPixelData(reply.payload, 0, 0, *self._size)
+            layer.setPixelData(reply.payload, *reply.header["box"])
         layer.setInheritAlpha(True)
         return layer
 
@@ -80,3 +112,7 @@ class Builder:
         group.setPassThroughMode(True)
         parent.addChildNode(group, None)
         return group
+
+
+def _by_name(group: Node | None) -> dict[str, Node]:
+    return {} if group is None else {layer.name(): layer for layer in children(group) if is_layer(layer)}

@@ -7,7 +7,8 @@ group: whichever group undo, redo or a deletion leaves in the document, the Edit
 from krita import Document, Node
 
 from ..common.client import Stored
-from .nodes import children, id_of, walk
+from ..common.document import ALL_VISIBLE
+from .nodes import ancestors, children, id_of, is_layer, walk
 
 RESULT_NAME = "Tone Engine"
 SCRIBBLES_NAME = "Tone Engine scribbles"
@@ -15,24 +16,36 @@ LIVE_NAME = "Tone Engine live view"
 
 _RESULT = "toneengine/result/"  # and a group's id: its Edit, described by its fingerprint
 _STROKES = "toneengine/strokes/"  # and the id of a scribble layer or a vector layer
-_DRAFT = "toneengine/draft"  # the Edit since the last Apply, described by the id of the group that it started from
-_FINDINGS = "toneengine/findings/"  # and a group's id, or "draft": what goes with that Edit
+_DRAFT = "toneengine/draft"  # and "/" and a source's id, if any: the Edit since the result whose id describes it
+_FINDINGS = "toneengine/findings/"  # and the end of either name: what goes with that Edit
+_CLIPPING = "toneengine/clipping/"  # and the id of a group that holds a source layer and its result
 _DISOWNED = "toneengine/disowned/"  # and the id of a group whose Edit cannot be read, and that counts as photo
+_HIDDEN = "toneengine/hidden"  # the id of the result that the live view stands in for
 _NO_RESULT = "none"
 _SPARE_RESULTS = 8  # Edits kept for groups that are gone, but that undo may bring back
 
 
 class Marks:
-    """Tone Engine's layers as they are at one moment. Each list runs from the bottom up."""
+    """Tone Engine's layers as they are at one moment, for one source. Each list runs from the bottom up.
 
-    def __init__(self, document: Document) -> None:
+    The results are those of the ``container``: the document's root, or the source's clipping group if it has one yet.
+    """
+
+    def __init__(self, document: Document, source: str = ALL_VISIBLE) -> None:
         self.document = document
-        notes = set(document.annotationTypes())
-        layers = list(walk(document.rootNode()))
-        self.results = [layer for layer in layers if _RESULT + id_of(layer) in notes]
-        self.results = [layer for layer in self.results if _DISOWNED + id_of(layer) not in notes]
-        self.live = [layer for layer in layers if LIVE_NAME in layer.name()]
-        self.strokes = [layer for layer in layers if _STROKES + id_of(layer) in notes or SCRIBBLES_NAME in layer.name()]
+        self._notes = set(document.annotationTypes())
+        self._layers = layers = {id_of(layer): layer for layer in walk(document.rootNode())}
+        self.source = layers.get(source)
+        self._draft = _DRAFT if self.source is None else f"{_DRAFT}/{source}"
+        self._all_results = [layers[id] for id in layers if self._has(_RESULT + id) and not self._has(_DISOWNED + id)]
+        self.live = [layer for layer in layers.values() if LIVE_NAME in layer.name()]
+        self.strokes = [
+            each for id, each in layers.items() if self._has(_STROKES + id) or SCRIBBLES_NAME in each.name()
+        ]
+        self.container: Node | None = document.rootNode()
+        if self.source is not None:
+            self.container = parent if self._is_clipping(parent := self.source.parentNode()) else None
+        self.results = [layer for layer in self._all_results if self.holds(layer)]
 
     @property
     def result(self) -> Node | None:
@@ -51,39 +64,78 @@ class Marks:
     def paths(self) -> list[Node]:
         return [layer for layer in self.strokes if layer.type() == "vectorlayer"]
 
+    @property
+    def has_work(self) -> bool:
+        """For any source."""
+        return bool(self._all_results) or any(note.startswith(_DRAFT) for note in self._notes)
+
+    def holds(self, layer: Node) -> bool:
+        """Whether a layer lies in the container, and in no other clipping group within that."""
+        nearest = next(filter(self._is_clipping, ancestors(layer)), self.document.rootNode())
+        return self.container is not None and id_of(nearest) == id_of(self.container)
+
     def outside_photo(self) -> set[str]:
-        """The ids of Tone Engine's layers, and of whatever the user has put above the result."""
-        layers, node = [*self.results, *self.live, *self.strokes], self.result
-        while node is not None and (parent := node.parentNode()) is not None:
-            layers += children(parent)[node.index() + 1 :]
-            node = parent
+        """The ids of Tone Engine's layers, of whatever the user has put above the result, and of all but the source."""
+        layers = [*self.results, *self.live, *self.strokes]
+        for node in [] if self.result is None else [self.result, *ancestors(self.result)][:-1]:
+            layers += filter(is_layer, children(node.parentNode())[node.index() + 1 :])
+        for node in self.path_to_source():
+            layers += [each for each in children(node.parentNode()) if is_layer(each) and id_of(each) != id_of(node)]
         return set(map(id_of, layers))
+
+    def path_to_source(self) -> list[Node]:
+        """The source, or its clipping group, and the groups around that."""
+        inner = self.container or self.source
+        return [] if self.source is None else [inner, *ancestors(inner)][:-1]
 
     def top_of_photo(self) -> tuple[Node, Node | None]:
         """The parent and the lower neighbour of a layer that is to lie straight on the photo."""
         outside, result = self.outside_photo(), self.result
-        parent = self.document.rootNode() if result is None else result.parentNode()
-        photo = [each for each in children(parent) if id_of(each) not in outside and each.type().endswith("layer")]
+        parent = self.container if result is None else result.parentNode()
+        photo = [each for each in children(parent) if id_of(each) not in outside and is_layer(each)]
         return parent, photo[-1] if photo else None
+
+    def source_of(self, node: Node | None) -> Node | None:
+        """The layer that is meant when this node is active. Within a clipping group, that is the lowest."""
+        own = set(map(id_of, [*self._all_results, *self.live, *self.strokes]))
+        line = [] if node is None else [node, *ancestors(node)][:-1]
+        is_own = [id_of(each) in own for each in line]
+        line = [each for k, each in enumerate(line) if is_layer(each) and not any(is_own[k:])]
+        if group := next(filter(self._is_clipping, line[:2]), None):
+            return next(filter(is_layer, children(group)), None)
+        return line[0] if line and not any(is_own) and line[0].type() != "filterlayer" else None
+
+    def edited_sources(self) -> list[Node]:
+        groups = [group for group in self._layers.values() if self._is_clipping(group)]
+        drafted = [layer for id, layer in self._layers.items() if self._has(f"{_DRAFT}/{id}")]
+        return [source for node in (*groups, *drafted) if (source := self.source_of(node))]
+
+    def is_flat(self) -> bool:
+        """Whether the photo is one layer, so that there is no source to choose."""
+        outside = set(map(id_of, [*self._all_results, *self.live, *self.strokes]))
+        photo = [each for each in children(self.document.rootNode()) if is_layer(each) and id_of(each) not in outside]
+        return len(photo) == 1 and photo[0].type() != "grouplayer"
 
     def applied(self) -> Stored | None:
         return self._stored(_RESULT + self.result_id)
 
     def draft(self) -> Stored | None:
-        return self._stored(_DRAFT) if self._description(_DRAFT) == self.result_id else None
+        return self._stored(self._draft) if self._description(self._draft) == self.result_id else None
 
     def fingerprint(self) -> str | None:
         """As it was given to ``mark_result``."""
         return self._description(_RESULT + self.result_id)
 
-    def keep_draft(self, work: Stored) -> None:
-        if work != (self.draft() or self.applied()):
-            self._store(_DRAFT, self.result_id, work)
+    def keep_draft(self, work: Stored | None) -> None:
+        applied = self.applied()
+        if work is None or (applied and work.edit == applied.edit):
+            self._remove(self._draft)
+        elif work != self.draft():
+            self._store(self._draft, self.result_id, work)
 
     def mark_result(self, group: Node, work: Stored, fingerprint: str) -> None:
-        present = {_RESULT + id_of(each) for each in self.results}
-        gone = [note for note in self.document.annotationTypes() if note.startswith(_RESULT) and note not in present]
-        for note in gone[:-_SPARE_RESULTS]:
+        notes = [note for note in self.document.annotationTypes() if note.startswith(_RESULT)]
+        for note in [note for note in notes if note.removeprefix(_RESULT) not in self._layers][:-_SPARE_RESULTS]:
             self._remove(note)
         self._store(_RESULT + id_of(group), fingerprint, work)
 
@@ -92,6 +144,29 @@ class Marks:
 
     def mark_strokes(self, layer: Node) -> None:
         self.document.setAnnotation(_STROKES + id_of(layer), "Not part of the photo", b"strokes")
+
+    def mark_clipping(self, group: Node) -> None:
+        self.document.setAnnotation(_CLIPPING + id_of(group), "Clips a result to its source", b"clipping")
+
+    def hide_result(self) -> None:
+        """For the live view. The note lets a file that was saved meanwhile be put right."""
+        if self.result is not None and self.result.visible():
+            self.document.setAnnotation(_HIDDEN, "Hidden for the live view", self.result_id.encode())
+            self.result.setVisible(False)
+
+    def restore_result(self) -> bool:
+        """Returns whether one had been hidden."""
+        hidden = self._layers.get(self._read(_HIDDEN) or "")
+        if hidden is not None:
+            hidden.setVisible(True)
+        self._remove(_HIDDEN)
+        return hidden is not None
+
+    def _has(self, note: str) -> bool:
+        return note in self._notes
+
+    def _is_clipping(self, node: Node) -> bool:
+        return self._has(_CLIPPING + id_of(node))
 
     def _stored(self, note: str) -> Stored | None:
         edit = self._read(note)

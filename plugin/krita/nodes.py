@@ -29,6 +29,17 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(child)
 
 
+def ancestors(node: Node) -> Iterator[Node]:
+    """Up to the root, which is the last."""
+    while (node := node.parentNode()) is not None:
+        yield node
+
+
+def is_layer(node: Node) -> bool:
+    """As opposed to a mask."""
+    return node.type().endswith("layer")
+
+
 def id_of(node: Node) -> str:
     return node.uniqueId().toString().strip("{}")
 

@@ -1,36 +1,39 @@
 """Putting what Apply brought into a document. Only what an earlier Apply made is ever removed."""
 
-import zlib
-
 from krita import Document, Krita, Node
 
-from ..common.client import Result, Stored
-from . import photo
+from ..common.client import Result
+from ..common.confirmation import Written
+from . import photo, retouching
+from .clipping import with_container
 from .colour import linear_float
-from .layers import Builder, selection_of
-from .live import LiveLayer
+from .layers import Builder
+from .live import remove_live_view
 from .marks import Marks
-from .nodes import children, colour_space, id_of, refresh, scratch_document, size_of, walk
+from .nodes import children, colour_space, id_of, is_layer, refresh, scratch_document, size_of, walk
 from .qt import QtGui
 
 
-def write(document: Document, result: Result) -> None:
+def write(document: Document, source: str, result: Result) -> Written:
     """Converts the document if the result needs floats, so ask first, or pass a ``flat_copy``."""
+    remove_live_view(document)
     if result.applied["to_float"]:
         document.setColorSpace(*linear_float(document.colorModel(), result.applied.get("profile")))
-    LiveLayer(document).remove()
-    marks = Marks(document)
+    marks, written = Marks(document, source), Written()
     for layer in marks.strokes:
         layer.setVisible(False)
     with scratch_document(colour_space(document)) as scratch:
         builder = Builder(scratch, size_of(document))
         if result.applied["output"] == "masks":
-            _add_masks(document, marks, builder, result)
-        elif result.applied["output"] == "picture":
-            _replace_result(marks, builder.picture(result.layers[0]), result.work)
+            _add_masks(marks, builder, result)
         else:
-            _replace_result(marks, builder.adjustments(result.layers), result.work)
+            is_picture = result.applied["output"] == "picture"
+            built = (
+                builder.picture(result.layers[0]) if is_picture else builder.adjustments(result.layers, marks.result)
+            )
+            written = _replace_result(with_container(marks), built, result, builder.taken_over)
     refresh(document)
+    return written
 
 
 def flat_copy(marks: Marks) -> Document:
@@ -47,33 +50,31 @@ def flat_copy(marks: Marks) -> Document:
     return copy
 
 
-def _add_masks(document: Document, marks: Marks, builder: Builder, result: Result) -> None:
-    form, (parent, below) = result.applied["masks_as"], marks.top_of_photo()
+def _add_masks(marks: Marks, builder: Builder, result: Result) -> None:
+    form, first = result.applied["masks_as"], result.layers[0]
     if form == "selection":
-        document.setSelection(selection_of(result.layers[0].payload, size_of(document)))
-    elif form == "channels":
-        parent.addChildNode(builder.selection_masks(result.layers).duplicate(), below)
-    else:
-        parent.addChildNode(builder.masked_copy(result.layers[0], photo.read(marks)[1]).duplicate(), below)
+        marks.document.setSelection(builder.outlined_selection(first))
+        return
+    is_copy = form == "layer-mask"
+    built = builder.masked_copy(first, photo.read(marks).payload) if is_copy else builder.selection_masks(result.layers)
+    parent, below = with_container(marks).top_of_photo()
+    parent.addChildNode(built.duplicate(), below)
 
 
-def _replace_result(marks: Marks, built: Node, work: Stored) -> None:
-    """The earlier result goes first, so that no step of undo shows both. One that the user has added to is kept."""
+def _replace_result(marks: Marks, built: Node, result: Result, taken_over: set[str]) -> Written:
+    """The earlier result goes first, so that no step of undo shows both. One that the user has changed is kept."""
     new, earlier, (parent, below) = built.duplicate(), marks.result, marks.top_of_photo()
-    marks.mark_result(new, work, _fingerprint(new))
+    written = Written(replaced=earlier is not None)
     if earlier is not None:
         new.setOpacity(earlier.opacity())
-        if _fingerprint(earlier) == marks.fingerprint():
-            earlier.remove()
-        else:
+        loses_a_mask = any(not is_layer(node) and id_of(node) not in taken_over for node in walk(earlier))
+        if loses_a_mask or retouching.is_retouched(earlier, marks.fingerprint() or "", is_moved=result.is_moved):
             earlier.setVisible(False)
             earlier.setName(f"{earlier.name()} (earlier)")
-            below = earlier
+            below, written = earlier, written._replace(kept=earlier.name())
+        else:
+            earlier.remove()
     parent.addChildNode(new, below)
-
-
-def _fingerprint(result: Node) -> str:
-    """Changes when a layer or a mask is added to a result, or a finished picture is painted on."""
-    ids = "".join(sorted(map(id_of, walk(result)))).encode()
-    pixels = result.pixelData(*result.bounds().getRect()).data() if result.type() == "paintlayer" else b""
-    return f"{zlib.crc32(pixels, zlib.crc32(ids)):08x}"
+    marks.document.waitForDone()
+    marks.mark_result(new, result.work, retouching.fingerprint(new))
+    return written

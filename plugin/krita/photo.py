@@ -9,6 +9,7 @@ from ..common.protocol import Message
 from .colour import pixel_format
 from .marks import Marks
 from .nodes import children, id_of, refresh, revision, size_of, walk
+from .qt import QtGui
 
 _MOST_BYTES = 2**31 - 64  # Krita 5 hands pixels over in one array, with a signed 32-bit length
 
@@ -21,12 +22,18 @@ def read(marks: Marks, *, with_result: bool = False) -> Message:
     if width * height * len(document.pixelData(0, 0, 1, 1)) > _MOST_BYTES:
         raise DocumentError(f"At {width} x {height}, this document is over the 2 GB that Krita can hand to a plug-in.")
     outside = marks.outside_photo()
+    whole = {id_of(each) for each in (*marks.path_to_source(), marks.source, with_result and marks.result) if each}
     document.waitForDone()
     copy = document.clone()  # shares the pixels, so it costs little; the user's layers are not so much as hidden
     try:
         for original, layer in zip(walk(document.rootNode()), walk(copy.rootNode()), strict=False):
-            if id_of(original) in outside:
-                layer.setVisible(with_result and id_of(original) == marks.result_id)
+            if id_of(original) in whole:
+                layer.setVisible(True)
+                layer.setOpacity(255)
+            elif id_of(original) in outside:
+                layer.setVisible(False)
+        if marks.source is not None:
+            copy.setBackgroundColor(QtGui.QColor(0, 0, 0, 0))
         refresh(copy)
         return Message(header, copy.pixelData(0, 0, width, height).data())
     finally:
@@ -43,7 +50,9 @@ def read_selection(document: Document) -> bytes:
 
 def fingerprint(marks: Marks) -> object:
     document = marks.document
-    layers = [_layer_fingerprint(layer) for layer in _shown(document.rootNode(), marks.outside_photo())]
+    frame = set(map(id_of, marks.path_to_source())) - {marks.source and id_of(marks.source)}
+    shown = _shown(document.rootNode(), marks.outside_photo())
+    layers = [_layer_fingerprint(layer) for layer in shown if id_of(layer) not in frame]
     return document.backgroundColor().rgba(), layers
 
 

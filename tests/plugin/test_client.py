@@ -44,7 +44,7 @@ def test_a_script_gets_its_layers_or_the_fault_in_its_edit(monkeypatch):
     with Client() as client:
         opened(client, EDIT)
         (layer,) = client.apply().layers
-        assert (layer.header["mode"], len(layer.payload)) == ("multiply", 90 * 60 * 2)
+        assert (layer.header["mode"], len(layer.payload)) == ("multiply", 90 * layer.header["box"][3] * 2)
         opened(client, '{"version": 9}')
         with pytest.raises(EngineError, match="newer"):
             client.apply()

@@ -95,13 +95,10 @@ def test_an_export_says_what_it_could_not_keep(tmp_path):
     assert "transparen" in bench.view["status"]
 
 
-@pytest.mark.parametrize(
-    ("stored", "opening", "is_limited"), [(True, True, False), (True, False, True), (False, True, True)]
-)
-def test_a_selection_is_only_offered_to_reopened_work_that_had_no_limit(bench, stored, opening, is_limited):
-    reopened = Driver(PHOTO, bench.edit if stored else None)
-    reopened.send("selection", TOP, opening=opening)
-    assert reopened.controls["limit"]["value"] == (reopened.edit.selection is not None) == is_limited
+@pytest.mark.parametrize("offered", [True, False])
+def test_a_selection_limits_the_edit_unless_it_is_only_offered(bench, offered):
+    bench.send("selection", TOP, offered=offered)
+    assert bench.controls["limit"]["value"] == (bench.edit.selection is not None) != offered
 
 
 def test_a_luminance_range_goes_by_the_corrected_photo():

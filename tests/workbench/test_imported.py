@@ -83,27 +83,32 @@ def reopened(bench):
     return Driver(scenes.step_edge(), bench.edit)
 
 
-def test_deselecting_brings_back_the_limit_that_another_selection_replaced(reopened):
+def test_a_limit_outlasts_its_selection_until_the_user_lifts_or_replaces_it(reopened):
     stored = reopened.edit
-    reopened.send("selection", BOTTOM)
-    assert reopened.edit != stored
-    reopened.open(scenes.step_edge(left=0.3))
+    for selection in (TOP, b"", BOTTOM):
+        reopened.send("selection", selection, offered=selection == BOTTOM)
+        assert reopened.edit == stored
+    reopened.set("limit.what", "edit")
+    assert reopened.edit.selection not in (None, stored.selection)
     reopened.send("selection")
-    assert reopened.edit == stored
-
-
-def test_deselecting_the_very_selection_that_was_stored_lifts_it(reopened):
-    reopened.send("selection", TOP)
-    reopened.send("selection")
+    reopened.set("limit", False)
     assert reopened.edit.selection is None
 
 
-@pytest.mark.parametrize("selection", [TOP, BOTTOM], ids=["the same", "another"])
-def test_one_click_neither_cuts_down_nor_widens_earlier_work(reopened, selection):
-    stored = reopened.edit
-    reopened.send("selection", selection)
-    applied = Edit.from_json(reopened.apply(auto=True)[1]["edit"])
-    assert applied.auto is not None and applied.but(auto=None) == stored
+def test_a_selection_that_goes_before_the_work_begins_is_no_limit(bench):
+    bench.send("selection", TOP)
+    bench.send("selection")
+    assert bench.edit.selection is None
+
+
+def test_a_region_can_have_a_limit_of_its_own(bench):
+    bench.stroke((0.2, 0.2), (0.2, 0.8))
+    bench.send("selection", TOP)
+    bench.set("limit.what", "region:0")
+    bench.send("selection")
+    (mask,) = bench.masks().values()
+    assert bench.edit.selection is None
+    assert mask[150, 60] == 0 and mask[50, 250] < 0.1 < 0.9 < mask[50, 60]
 
 
 def test_one_click_on_an_untouched_photo_keeps_within_the_selection(bench):
@@ -123,6 +128,24 @@ def test_a_deleted_region_stays_away_until_it_is_asked_for(bench):
     bench.set("regions", action="delete", index=0)
     assert colours_after(bench, painted(red, blue)) == ["#0000ff"]
     assert colours_after(bench, painted(red, blue)) == ["#0000ff", "#ff0000"]
+
+
+def test_mirroring_does_not_bring_a_deleted_region_back():
+    photo, layer = scenes.bundled("coffee").resized(300, 200), painted((RED, (40, 40), (40, 160)))
+    bench = Driver(photo)
+    colours_after(bench, layer)
+    bench.set("regions", action="delete", index=0)
+    bench.open(photo.with_pixels(photo.pixels[:, ::-1].copy()))
+    assert colours_after(bench, layer[:, ::-1]) == []
+
+
+def test_the_editors_redo_gives_a_scribble_back_to_its_own_tool(bench):
+    layer = painted((RED, (40, 40), (40, 160)))
+    colours_after(bench, layer)
+    bench.set("tab", "contrast")
+    assert colours_after(bench, painted()) == []
+    assert colours_after(bench, layer) == ["#ff0000"]
+    assert not bench.edit.contrast.strokes
 
 
 def test_a_presets_strokes_outlast_another_documents_scribble_layer(bench, tmp_path):

@@ -8,7 +8,7 @@ from tests.workbench.driver import Driver
 from toneengine import Edit, Photo, ToneEngineError, render
 from toneengine.files.icc import Profile
 from toneengine.image.colour import REC2020
-from toneengine.selection import LinearGradient, Scribble
+from toneengine.selection import LinearGradient, RadialGradient, Scribble
 from toneengine.tools.contrast import BrushStroke, Brushwork
 from toneengine.tools.regions import Region
 from toneengine.workbench.pixel_format import normalised, quantised
@@ -30,13 +30,17 @@ def composite(bench, layers):
     colours = np.s_[..., 2::-1] if kind.channels == "BGRA" else np.s_[..., : 1 if kind.is_grey else 3]
     load = normalised if kind.blending == "stored" else kind.decode
     result = load(bench.stored[colours])
-    for header, values in layers:
+    for header, cropped in layers:
+        left, top, width, height = header["box"]
+        values = np.zeros((*result.shape[:2], *cropped.shape[2:]), cropped.dtype)
+        values[top : top + height, left : left + width] = cropped
         if header["mode"] == "filter":
             grey, amount = (result @ ICC_GREY)[..., None], header["amount"]
             changed = result * 2**amount if header["filter"] == "exposure" else grey + amount * (result - grey)
             opacity = normalised(values)[..., None]
         else:
             layer, opacity = load(values[colours]), normalised(values[..., -1:])
+            layer = np.where(opacity > 0, layer, 1)
             changed = (
                 layer if header["mode"] == "normal" else result * layer ** (1 if header["mode"] == "multiply" else -1)
             )
@@ -77,7 +81,8 @@ def test_the_composite_is_the_engines_render(kind, depth, blending, output):
 def test_editable_filters_and_their_remainder_give_the_same(depth):
     bench = Driver(harsh_photo(), EDIT, depth=depth, mask_depth=depth, linear=False, filters={"exposure", "saturation"})
     layers, _ = bench.apply(output="filters")
-    assert [h["name"] for h, _ in layers if h["filter"]] == ["Top: exposure", "Top: saturation", "Bottom: exposure"]
+    filters = [(header["part"], header["filter"]) for header, _ in layers if header["filter"]]
+    assert filters == [("Top", "exposure"), ("Top", "saturation"), ("Bottom", "exposure")]
     assert worst_error(bench, layers, EDIT) <= TOLERANCE[depth]
 
 
@@ -92,7 +97,30 @@ def test_only_the_layers_that_are_needed_arrive():
     assert names(Region(shapes=(TOP,), exposure=-1)) == ["Darken"]
     assert names(Region(shapes=(TOP,), exposure=2)) == ["Brighten"]
     assert names(Region(shapes=(TOP,), blur=20)) == ["Blur"]
-    assert names(Region(shapes=(TOP,), exposure=1), "filters") == ["Region: exposure"]
+    assert names(Region(shapes=(TOP,), exposure=1), "filters") == ["Exposure"]
+
+
+def spot(name, x, **sliders):
+    return Region(shapes=(RadialGradient(start=(x, 0.5), end=(x + 0.14, 0.5)),), name=name, **sliders)
+
+
+@pytest.mark.parametrize("blending", ["linear", "stored"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_region_is_a_cropped_part_that_can_be_hidden_by_itself(version, blending):
+    regions = (
+        spot("A", 0.17, exposure=-2),
+        spot("A", 0.5, exposure=1, temperature=60),
+        spot("C", 0.83, blur=90, tint=30),
+    )
+    photo, kind = scenes.bundled("chelsea").fitted(200), {"depth": "u8", "linear": False, "blending": blending}
+    bench = Driver(photo, Edit(version, regions=(*regions, spot("Idle", 0.5))), **kind)
+    layers, _ = bench.apply()
+    assert list(dict.fromkeys(header["part"] for header, _ in layers)) == ["A", "A 2", "C"]
+    assert max(header["box"][2] for header, _ in layers) < photo.width / 3
+    for k, name in enumerate(("A", "A 2", "C")):
+        without = Driver(photo, Edit(version, regions=regions[:k] + regions[k + 1 :]), **kind).apply()[0]
+        hidden = [layer for layer in layers if layer.header["part"] != name]
+        assert np.abs(composite(bench, hidden) - composite(bench, without)).max() <= 1.01 / 255
 
 
 def test_masks_come_one_a_region_or_joined():
@@ -109,9 +137,42 @@ def test_a_mask_of_nothing_is_explained(of, message):
         Driver(scenes.grey(np.zeros((40, 40)))).masks(masks_of=of)
 
 
-def test_live_strips_cover_the_photo_once_for_each_change():
+def on_canvas(bench, replies):
+    """What the strips among the replies show, or None without any. Those of a small photo cover it whole."""
+    strips = [(header, values) for header, values in replies if header["type"] == "strip"]
+    layers = [({**header, "box": (0, 0, *bench.size)}, values) for header, values in strips if values is not None]
+    return composite(bench, layers) if strips else None
+
+
+def test_live_strips_are_gain_and_come_once_for_each_change():
     photo, edit = scenes.step_edge(), Edit(regions=(Region((Scribble(((0.2, 0.5),)),), exposure=-1),))
     bench = Driver(photo, edit)
-    strips = [values for header, values in bench.send("live", on=True) if header["type"] == "strip"]
-    np.testing.assert_allclose(np.concatenate(strips)[..., :3], render(photo, edit).pixels, atol=0.01)
-    assert not [header for header, _ in bench.set("fit") if header["type"] == "strip"]
+    replies = bench.send("live", on=True)
+    assert [h["mode"] for h, values in replies if h["type"] == "strip" and values is not None] == ["multiply"]
+    np.testing.assert_allclose(on_canvas(bench, replies), render(photo, edit).pixels, atol=0.01)
+    assert on_canvas(bench, bench.set("fit")) is None
+    assert on_canvas(bench, bench.send("live", on=True, at_once=False)) is None
+
+
+def test_the_canvas_takes_strokes_and_shows_the_tint_the_mask_and_before():
+    photo = scenes.step_edge()
+    bench = Driver(photo)
+    bench.send("live", on=True, at_once=False)
+    tinted = on_canvas(bench, bench.send("stroke", points=[(60, 50, 1), (60, 150, 0.5)]))
+    assert bench.edit.regions[0].strokes[0].points == ((0.2, 0.25), (0.2, 0.75, 0.5))
+    assert np.ptp(tinted[100, 20]) > 0.1 > np.ptp(tinted[100, 280])
+    np.testing.assert_allclose(on_canvas(bench, bench.set("mask_view", True))[100, [20, 280], 0], [1, 0], atol=0.05)
+    np.testing.assert_array_equal(on_canvas(bench, bench.set("before", True)), photo.pixels)
+
+
+def test_a_result_is_stale_once_its_photo_is_retouched_but_not_when_that_is_cropped():
+    photo = scenes.bundled("coffee").fitted(300)
+    bench = Driver(photo, Edit(regions=(spot("A", 0.5, exposure=1),)))
+    findings, painted = bench.apply()[1]["findings"], photo.pixels.copy()
+    painted[50:70, 50:70] = 1
+    verdicts = []
+    for each in (photo, Photo(painted), photo.cropped(slice(20, None), slice(40, None))):
+        bench.open(each)
+        header = bench.send("compare", findings=findings, look=False)[0].header
+        verdicts.append((header["is_stale"], header["is_moved"]))
+    assert verdicts == [(False, False), (True, False), (False, True)]

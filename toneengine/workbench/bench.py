@@ -16,12 +16,15 @@ from .chrome import Chrome
 from .controls import Panel
 from .display import SRGB_MONITOR, Monitor
 from .document import Document
+from .drawings import Drawings
 from .history import Step
 from .imported import from_paths, from_scribbles
 from .live import Live
 from .output import Order, deliver, needs_float
 from .pixel_format import PixelFormat
 from .preview import Preview
+from .reopening import compare
+from .tabs.tab import Touch
 from .wire import Reply, reply
 
 
@@ -37,6 +40,7 @@ class Workbench:
         self._sent_edit: Edit | None = None
         self._sent_findings: Step | None = None  # whose they were
         self._is_frame_sent = False
+        self._drawings = Drawings()
         self._sent_pictures: dict[str, Picture] = {}
 
     def handle(self, request: requests.AnyRequest, payload: bytes = b"") -> Iterator[Reply]:
@@ -58,6 +62,8 @@ class Workbench:
                 self._chrome.preview.hover(request)
             case requests.Apply():
                 yield from self._apply(self._chrome, request)
+            case requests.Compare():
+                yield reply("compared", **compare(self._chrome.document.photo, request.findings)._asdict())
             case requests.Job():
                 yield from self._run(self._chrome, request)
             case _:
@@ -88,7 +94,7 @@ class Workbench:
         else:
             yield self._changed_edit(chrome)
         if self._live is not None:
-            yield from ([strip] for strip in self._live.strips(document, self._format))
+            yield from ([strip] for strip in self._live.strips(chrome.preview, chrome.tab, self._format))
         if self._size is not None:
             document.renderer.analysis.selector.prepare(document.edit.propagation)  # while the user looks at the photo
 
@@ -108,6 +114,8 @@ class Workbench:
                 self._monitor = _monitor_of(request.profile)
             case requests.Live():
                 self._live = Live() if request.on else None
+                if self._live and self._chrome and not request.at_once:
+                    self._live.skip(self._chrome.preview, self._chrome.tab)
 
     def _open(self, request: requests.Open, payload: bytes) -> None:
         previous = self._chrome or self._set_aside
@@ -118,7 +126,10 @@ class Workbench:
         if previous is not None and request.edit is None:
             previous.show(previous.document.with_photo(photo))
             self._chrome = previous
+            if previous.document.is_moved:
+                self._drawings.photo_moved()
         else:
+            self._drawings = Drawings()
             self._chrome = Chrome(Document.opened(photo, request.edit, request.findings))
         self._chrome.document.is_grey = request.format.is_grey
         self._format, self._set_aside, self._sent_findings = request.format, None, None
@@ -132,6 +143,9 @@ class Workbench:
         given = {each.name: value for each in fields(Order) if (value := getattr(request, each.name))}
         document = chrome.document
         document.check_recognised()
+        if request.find_again:
+            document.begin()
+            document.find_again()
         edit = document.renderer.completed(chrome.auto.corrected() if request.auto else document.edit)
         for answer in deliver(replace(order, **given), document.renderer, edit, self._format):
             if answer.header["type"] == "applied":
@@ -147,18 +161,20 @@ class Workbench:
         yield reply("done")
 
     def _edit(self, chrome: Chrome, request: requests.Request, payload: bytes) -> None:
-        document = chrome.document
+        document, tabs = chrome.document, sorted(chrome.tabs, key=lambda tab: tab is not chrome.tab)
         if not isinstance(request, requests.Pointer | requests.Wheel):
             chrome.preview.lift()  # a stroke must not go on into whatever an undo or an import leaves last
         match request:
             case requests.Selection():
-                document.select(_selection(payload, document.photo), opening=request.opening)
+                document.select(_selection(payload, document.photo), offered=request.offered)
             case requests.Shown():
                 document.compare_with(self._format.photo(payload, request.width, request.height))
             case requests.Scribbles():
-                chrome.take_drawings("layer", from_scribbles(request, payload, document.photo, document.edit))
+                self._drawings.take("layer", from_scribbles(request, payload, document.photo, document.edit), tabs)
             case requests.Paths():
-                chrome.take_drawings("path", from_paths(request, document.photo))
+                self._drawings.take("path", from_paths(request, document.photo), tabs)
+            case requests.Stroke():
+                _draw(chrome, request)
             case requests.Pointer(target="preview"):
                 self._preview(chrome).point(request, chrome.tab)
             case requests.Wheel():
@@ -202,7 +218,8 @@ class Workbench:
         pictures = {"preview": chrome.preview.draw(chrome.tab, draft=draft)}
         pictures |= {id: draw() for id, draw in panel.pictures.items()}
         to_float = needs_float(chrome.order, chrome.document.edit, self._format)
-        replies = [reply("controls", handled=handled, to_float=to_float, **description)]
+        radius = chrome.tab.brush_radius * max(chrome.document.photo.width, chrome.document.photo.height)
+        replies = [reply("controls", handled=handled, to_float=to_float, radius=radius, **description)]
         for id, picture in pictures.items():
             if id not in self._sent_pictures or not np.array_equal(picture, self._sent_pictures[id]):
                 replies.append(reply("picture", picture, id=id, width=picture.shape[1], height=picture.shape[0]))
@@ -224,6 +241,22 @@ def _monitor_of(profile: bytes | None) -> Monitor:
         return Monitor(profile)
     except ToneEngineError:
         raise ToneEngineError("The monitor's colour profile cannot be read, so the preview ignores it.") from None
+
+
+def _draw(chrome: Chrome, stroke: requests.Stroke) -> None:
+    """A whole stroke from the editor's canvas, as if it were drawn on the preview, where no handle can catch it."""
+    photo, tab = chrome.document.photo, chrome.tab
+    points = np.array(stroke.points) / (photo.width, photo.height, 1)
+    points = np.column_stack([points[:, :2].clip(-1, 2).round(5), points[:, 2].clip(0, 1).round(2)])
+    first, *others = (Touch(x, y, pressure, stroke.other) for x, y, pressure in points.tolist())
+    chrome.document.begin()
+    chrome.preview.before = False
+    try:
+        tab.press(first)
+        for touch in others:
+            tab.drag(touch)
+    finally:
+        tab.release()
 
 
 def _selection(payload: bytes, photo: Photo) -> Bitmap | None:

@@ -14,7 +14,8 @@ from ..runtime.settings import Settings
 from ..selection.strokes import Radius
 from .controls import Panel, Progress, setter
 from .document import Document
-from .imported import Drawing, Origin, detached
+from .imported import detached
+from .limits import describe_limit
 from .output import MASK_FORMS, OUTPUTS, Order, mask_subjects
 from .preferences import SettingsFile
 from .preview import Preview
@@ -57,7 +58,6 @@ class Chrome:
         self.tab: Tab = next(tab for tab in self.tabs if tab.is_needed_first)
         self.order = Order()
         self._is_update_declined = False
-        self._last_read: dict[Origin, list[Drawing]] = {}
         with suppress(ToneEngineError):  # a habit is not worth a message
             self._resume(_habits().read())
 
@@ -73,23 +73,6 @@ class Chrome:
         self.preview.viewport.photo = document.photo
         for tab in self.tabs:
             tab.carry_on(document)
-
-    def take_drawings(self, origin: Origin, drawings: list[Drawing]) -> None:
-        """A path or colour stays with the tool that first took it; a new one goes to the tool in hand, if it can.
-
-        One that was deleted here comes back only if it is drawn on, or if the same drawings are asked for again.
-        """
-        self.document.begin()
-        if not drawings:
-            self.document.notice = "The document has no paths." if origin == "path" else "Paint in the scribble layer."
-        last, self._last_read[origin] = self._last_read.get(origin, []), drawings
-        passed_over = [] if drawings == last else last
-        for tab in self.tabs:
-            drawings = tab.refresh(origin, drawings)
-        drawings = [drawing for drawing in drawings if drawing not in passed_over]
-        for tab in (self.tab, *self.tabs):
-            if drawings:
-                drawings = tab.adopt(drawings)
 
     def follow_renames(self, before: Edit) -> None:
         """Judged by the Edits, since undo and redo rename regions too."""
@@ -190,14 +173,7 @@ class Chrome:
 
     def _footer(self, panel: Panel) -> None:
         document, order = self.document, self.order
-        if selection := document.edit.selection or document.selection:
-            panel.toggle(
-                "limit",
-                "Only inside the selection",
-                document.edit.selection is not None,
-                lambda on: document.change(selection=selection if on else None),
-                tip="Leave everything outside the selection as it is",
-            )
+        describe_limit(panel, document)
         tip = "What Apply adds to the document. The photo's own layer is never touched"
         panel.choice("output", "Output", OUTPUTS, order.output, lambda value: self._ask(output=value), tip=tip)
         if order.output == "masks":

@@ -32,7 +32,6 @@ class Document:
             history.rewrite(cache(lambda edit: edit.following(self._reopened.motion)))
         self.is_grey = False  # whether the editor's document can hold no colour
         self.selection: Bitmap | None = None  # the editor's, whether or not the Edit is limited to it
-        self._own_limit: Bitmap | None = None  # what the Edit was limited to before the editor had a selection
         self.notice = ""  # for the status line, until the next gesture
         self._gesture = object()
         self._control: str | None = None
@@ -55,9 +54,9 @@ class Document:
         return "" if self.history.step.is_found_again else self._reopened.caution
 
     @property
-    def is_changed(self) -> bool:
-        """Whether the photo was retouched since the Edit was stored, or last opened."""
-        return self._reopened.is_changed
+    def is_moved(self) -> bool:
+        """Whether the photo was cropped, turned or scaled since the Edit was stored, or last opened."""
+        return not self._reopened.motion.is_none
 
     @property
     def can_find_again(self) -> bool:
@@ -74,21 +73,13 @@ class Document:
             self.edit.version
         )
 
-    @property
-    def without_selection(self) -> Edit:
-        """The Edit as it was limited before the editor had a selection."""
-        return self.edit if self.selection is None else self.edit.but(selection=self._own_limit)
-
     def with_photo(self, photo: Photo) -> "Document":
         """The same work on a photo that was retouched or moved."""
         stored = self.stored()
         self.history.keep_findings()
         document = Document(photo, self.history, stored)
         motion = document._reopened.motion
-        document.selection, document._own_limit = (
-            bitmap.moved(motion) if bitmap and not motion.is_none else bitmap
-            for bitmap in (self.selection, self._own_limit)
-        )
+        document.selection = self.selection.moved(motion) if self.selection and document.is_moved else self.selection
         if self.caution == CHANGED and not document.caution:
             document._reopened = document._reopened._replace(caution=CHANGED)
         return document
@@ -122,24 +113,17 @@ class Document:
         """A result as the editor's document will have it."""
         return np.dstack([self.photo.space.luminance(pixels)] * 3) if self.is_grey else pixels
 
-    def select(self, selection: Bitmap | None, *, opening: bool = False) -> None:
-        """A selection limits the Edit, unless it is a region's shape there.
+    def select(self, selection: Bitmap | None, *, offered: bool = False) -> None:
+        """A selection becomes the Edit's limit, unless it is only ``offered``, or is a region's shape there.
 
-        Deselecting lifts that limit, and brings back another that it had replaced. One that is there on ``opening``
-        stored work that has no limit is only offered: the user may have lifted it.
+        The limit outlasts the selection, once the user has begun.
         """
-        if selection == self.selection:
-            return
-        if self.selection is None:
-            self._own_limit = self.edit.selection
 
-        def follow(edit: Edit) -> Edit:
-            if selection is None or _is_a_shape(selection, edit):
-                return self._deselected(edit)
-            return edit.but(selection=selection)
+        def limited(edit: Edit) -> Edit:
+            return edit if selection and _is_a_shape(selection, edit) else edit.but(selection=selection)
 
-        if not opening or self.is_untouched or self.edit.selection is not None:
-            self.history.rewrite(follow)
+        if selection != self.selection and not offered and (selection is not None or self.is_untouched):
+            self.history.rewrite(limited)
         self.selection = selection
 
     def change(self, **fields: object) -> None:
@@ -176,11 +160,6 @@ class Document:
     @cached_property
     def _frame(self) -> StoredFrame:
         return StoredFrame.of(self.photo)
-
-    def _deselected(self, edit: Edit) -> Edit:
-        if self.selection is None or edit.selection != self.selection:
-            return edit
-        return edit.but(selection=None if self._own_limit == self.selection else self._own_limit)
 
 
 def _is_a_shape(selection: Bitmap, edit: Edit) -> bool:

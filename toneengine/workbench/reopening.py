@@ -29,7 +29,6 @@ class Reopened(NamedTuple):
     motion: Motion  # that the Edit must follow
     renderer: Renderer  # with the stored findings
     caution: str = ""
-    is_changed: bool = False  # whether the photo was retouched, as opposed to only moved
 
 
 def reopen(photo: Photo, edit: Edit, edit_text: str, findings_text: str | None) -> Reopened:
@@ -41,14 +40,31 @@ def reopen(photo: Photo, edit: Edit, edit_text: str, findings_text: str | None) 
         findings = Findings.from_json(findings_text)
         motion = findings.frame.motion_to(photo)
         if motion is None:
-            return afresh._replace(caution=UNRECOGNISED if edit.is_placed else "", is_changed=True)
+            return afresh._replace(caution=UNRECOGNISED if edit.is_placed else "")
         found, is_changed = findings.on(photo, motion, edit_text), findings.frame.differs_from(photo, motion)
     except ToneEngineError as error:
         return afresh._replace(caution=f"The stored masks cannot be read ({error}), so they were found again.")
     renderer = Renderer(photo, scale=findings.scale_after(motion))
     if found:
         renderer.restore(edit if motion.is_none else edit.following(motion), found)
-    return Reopened(motion, renderer, CHANGED if is_changed and found else "", is_changed)
+    return Reopened(motion, renderer, CHANGED if is_changed and found else "")
+
+
+class Comparison(NamedTuple):
+    is_moved: bool = False  # the photo was cropped, turned or scaled, and so were the layers over it
+    is_stale: bool = False  # it was retouched, so that those layers no longer fit it
+
+
+def compare(photo: Photo, findings_text: str | None) -> Comparison:
+    """With the photo that a result was made on. Without Findings that can be read, nothing is known."""
+    try:
+        frame = Findings.from_json(findings_text or "").frame
+        motion = frame.motion_to(photo)
+        if motion is None:
+            return Comparison(is_stale=True)
+        return Comparison(not motion.is_none, frame.differs_from(photo, motion))
+    except ToneEngineError:
+        return Comparison()
 
 
 def has_drifted(renderer: Renderer, edit: Edit, shown: Photo) -> bool:

@@ -35,8 +35,12 @@ class Shown(Request):
     height: _Count
 
 
+class Compare(Request):
+    findings: str | None = None
+
+
 class Selection(Request):
-    opening: bool = False
+    offered: bool = False
 
 
 class Scribbles(Request):
@@ -86,6 +90,11 @@ class Pointer(Request):
     target: str = "preview"
 
 
+class Stroke(Request):
+    points: Annotated[list[tuple[_Position, _Position, float]], msgspec.Meta(min_length=1)]
+    other: bool = False
+
+
 class Wheel(Request):
     steps: Annotated[float, msgspec.Meta(ge=-100, le=100)]
     x: _Position = 0
@@ -111,6 +120,7 @@ class Job(Request):
 
 class Live(Request):
     on: bool
+    at_once: bool = True
 
 
 class Apply(Request):
@@ -118,6 +128,7 @@ class Apply(Request):
     masks_of: str | None = None
     masks_as: MaskForm | None = None
     auto: bool = False
+    find_again: bool = False
 
 
 class Cancel(Request):
@@ -127,6 +138,8 @@ class Cancel(Request):
 AnyRequest = (
     Open
     | Shown
+    | Compare
+    | Stroke
     | Selection
     | Scribbles
     | Paths

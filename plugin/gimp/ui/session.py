@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     edit: str
     order: dict[str, str]
     size: tuple[int, int]
+    confirmation: str
 
 
 def run_dialog(document: GimpDocument, order: dict[str, str], size: tuple[int, int]) -> Outcome | None:
@@ -117,7 +118,8 @@ class _Session:
     def writing(self, result: Result) -> Iterator[None]:
         self._window.set_usable(False, cancellable=False)
         yield
-        self._outcome = Outcome(result.applied["edit"], self._order, tuple(self._window.get_size()))
+        notice = self._controller.notice
+        self._outcome = Outcome(result.applied["edit"], self._order, tuple(self._window.get_size()), notice)
         self._loop.quit()
 
     # What the user does

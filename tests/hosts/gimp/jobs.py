@@ -105,6 +105,28 @@ def filters(image, name):
     return {key: [c.get_property(n) for n in numbers if c.find_property(n)] for key, c in found.items()}
 
 
+def retune(image, name, **settings):
+    """As the user does in a filter's own dialog."""
+    (effect,) = _image(image).get_layer_by_name(name).get_filters()
+    for key, value in settings.items():
+        effect.get_config().set_property(key, value)
+    effect.update()
+
+
+def mask_out(image, name, row):
+    """Give a layer a mask that is black from this row of the image down."""
+    layer = _image(image).get_layer_by_name(name)
+    mask, top = layer.create_mask(Gimp.AddMaskType.WHITE), row - layer.get_offsets()[2]
+    buffer, width, height = mask.get_buffer(), mask.get_width(), mask.get_height() - top
+    buffer.set(Gegl.Rectangle.new(0, top, width, height), "Y u8", bytes(width * height))
+    buffer.flush()
+    layer.add_mask(mask)
+
+
+def activate(image, name):
+    _image(image).set_selected_layers([_image(image).get_layer_by_name(name)])
+
+
 def of_layer(image, name, method, *arguments):
     return getattr(_image(image).get_layer_by_name(name), method)(*arguments)
 

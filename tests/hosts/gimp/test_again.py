@@ -42,16 +42,15 @@ def test_the_users_own_layers_are_neither_lost_nor_taken_for_the_photo(gimp, eng
     photo = gimp.photo(image)
     gimp.apply(image, edit_of({**CUP, "blur": 40}), output="filters")
     gimp.put(image, "Above", gimp.seen(image))  # as New from Visible makes it
-    for name, parent in {"In the group": "Tone Engine", "In a part": "Regions", "In a lost part": "Blur"}.items():
+    for name, parent in {"In the group": "Tone Engine", "In a lost part": "Cup"}.items():
         gimp.put(image, name, WHITE, parent=parent)
-    own = ["Above", "In the group", "In a part", "In a lost part"]
+    own = ["Above", "In the group", "In a lost part"]
     gimp.of_layer(image, "Tone Engine", "set_opacity", 60)
 
     gimp.apply(image, edit_of(TABLE))
     tree = gimp.tree(image)
     assert list(tree) == ["Above", "Tone Engine", "Photo"]
-    assert list(tree["Tone Engine"]) == ["In the group", "In a lost part", "Regions"]
-    assert list(tree["Tone Engine"]["Regions"]) == ["In a part", "Brighten"]
+    assert list(tree["Tone Engine"]) == ["In the group", "In a lost part", "Table"]
     assert round(gimp.of_layer(image, "Tone Engine", "get_opacity")) == 60
     gimp.of_layer(image, "Tone Engine", "set_opacity", 100)
     for name in own:

@@ -34,7 +34,7 @@ def test_the_composite_is_the_engines_picture(gimp, engine, kind, holes, toleran
     assert difference(before, wanted) > 0.2
     assert difference(gimp.seen(image), wanted, clipped="FLOAT" not in kind.get("precision", "")) < tolerance
     assert list(gimp.tree(image)) == ["Tone Engine", "Photo"]
-    assert list(gimp.tree(image)["Tone Engine"]) == ["Regions", "Blur"]
+    assert list(gimp.tree(image)["Tone Engine"]) == ["Table", "Cup"]
     assert gimp.facts(image)["selected"] == ["Photo"]
     gimp.of_layer(image, "Tone Engine", "set_visible", False)
     assert np.array_equal(gimp.seen(image), before)
@@ -74,6 +74,12 @@ def test_editable_filters_give_the_same_picture(gimp, engine, precision, toleran
     assert difference(gimp.seen(reopened), gimp.seen(image)) < 1e-5
     assert gimp.filters(reopened, "Cup: exposure") == {"gegl:exposure": [-1.5]}
     assert gimp.filters(reopened, "Cup: saturation") == {"gegl:saturation": [pytest.approx(0.6)]}
+    if precision == "U8_NON_LINEAR":
+        gimp.retune(reopened, "Cup: exposure", exposure=-0.5)
+        gimp.apply(reopened, "", output="filters")
+        assert list(gimp.tree(reopened)["Tone Engine (retouched)"]) == ["Cup (earlier)"]
+        assert gimp.filters(reopened, "Cup: exposure (earlier)") == {"gegl:exposure": [-0.5]}
+        assert difference(gimp.seen(reopened), gimp.seen(image)) < tolerance
 
 
 def test_a_selection_limits_the_result_and_stays_as_it_was(gimp, engine):

@@ -54,6 +54,19 @@ class Docker:
     def tick(self, name):
         self.press(name, across=0.03)
 
+    def pick(self, name, label):
+        """One of a choice's options."""
+        self.click(name, "chooser")
+        x, y, width, height = self.until(lambda: self.krita.option_place(label), label)
+        self.screen.move(x + width / 2, y + height / 2)
+        self.screen.key("Return")
+        self.at_rest()
+
+    def on_canvas(self, *points, button=1):
+        """A drag on Krita's own canvas, in the document's pixels."""
+        first, *others = (self.krita.on_canvas(*point) for point in points)
+        self.screen.drag(self.reach(*first), *others, button=button)
+
     def tab(self, label):
         x, y, width, height = self.krita.tab_place(label)
         self.screen.click(*self.reach(x + width / 2, y + height / 2))
@@ -84,9 +97,9 @@ class Docker:
         x, y, width, height = self.until(lambda: self.krita.dialog_button(text), text)
         self.screen.click(*self.reach(x + width / 2, y + height / 2))
 
-    def apply(self):
+    def apply(self, button="apply"):
         before = self.krita.results()
-        self.click("apply")
+        self.click(button)
         self.until(lambda: self.krita.results() != before, "the result")
         self.at_rest()
 

@@ -6,6 +6,7 @@ import signal
 import numpy as np
 import pytest
 
+from tests.hosts import painting
 from tests.hosts.editors import wait_until
 from tests.hosts.gestures import Gestures
 from tests.hosts.krita.docker import Docker, Hands
@@ -36,6 +37,7 @@ def docker(window, request):
 def test_among_kritas_usual_dockers_it_finds_room_on_a_laptop(window):
     put(window.krita, PHOTO)
     window.krita.view()  # the first document brings them back
+    window.krita.run("docker().wake()")
     window.at_rest()
     assert window.krita.run("any(each.isVisible() for each in krita.dockers() if each.objectName() == 'KisLayerBox')")
     window.until(lambda: window.krita.run("docker().height() > 600 and docker().width() < 400"), "a column of its own")
@@ -50,53 +52,132 @@ def darken_the_sky(docker):
     assert region.strokes[0].points[0] == pytest.approx(SKY[0], abs=0.02)
 
 
+def status(docker):
+    return docker.krita.run("docker().panel.status.text()")
+
+
 def shows(docker, edit):
     return error(seen(docker.krita), rendered(PHOTO, edit.to_json())) <= TOLERANCES["U8"]
 
 
-def test_scribble_slide_apply_and_undo(docker):
+def test_scribble_slide_see_it_live_apply_and_undo(docker):
+    krita = docker.krita
     darken_the_sky(docker)
-    steps = docker.krita.undo_steps()
+    docker.until(lambda: shows(docker, docker.edit), "the live picture")
+    steps = krita.undo_steps()
+    docker.press("region.exposure", "bar", 0.65)
+    docker.until(lambda: shows(docker, docker.edit), "the new live picture")
+    assert (docker.edit.regions[0].exposure > 0, krita.undo_steps()) == (True, steps)
+    docker.tick("live")
+    docker.until(lambda: krita.tree() == ["Photo"], "the live view to go")
+    steps = krita.undo_steps()
     docker.apply()
     assert shows(docker, docker.edit)
-    assert docker.krita.undo_steps() == steps + 1
-    docker.until(lambda: docker.krita.run("document.activeNode().name()") == "Photo", "the photo to be active again")
-    docker.krita.trigger("edit_undo")
-    docker.until(lambda: docker.krita.tree() == ["Photo"], "the undo")
-    np.testing.assert_array_equal(seen(docker.krita), PHOTO)
+    assert krita.undo_steps() == steps + 1
+    assert "Added layers for “Region 1”" in status(docker)
+    docker.until(lambda: krita.run("document.activeNode().name()") == "Photo", "the photo to be active again")
+    krita.trigger("edit_undo")
+    docker.until(lambda: krita.tree() == ["Photo"], "the undo")
+    np.testing.assert_array_equal(seen(krita), PHOTO)
+    docker.tick("live")
 
 
 def test_every_gesture(docker):
     Gestures(Hands(docker)).all()
 
 
-def test_scribbles_on_the_canvas_are_followed_and_hidden_on_apply(docker):
+def test_a_scribble_layer_is_followed_and_hidden_on_apply(docker):
     krita = docker.krita
+    krita.paint("Tone Engine scribbles", b"\0" * 4, (0, 0, 1, 1))
+    docker.tick("live")  # or making its layers would be the step that is undone
     docker.press("document.scribbles")
     docker.until(lambda: "scribbles" in krita.run("document.activeNode().name()"), "the scribble layer")
-
-    def paint():
-        docker.screen.drag(docker.reach(*krita.on_canvas(60, 30)), krita.on_canvas(130, 40))
-        docker.until(lambda: docker.edit.regions, "a region")
-
-    paint()
-    krita.trigger("edit_undo")
-    docker.until(lambda: not docker.edit.regions, "the region to go")
-    paint()
+    for action in (None, "edit_undo", "edit_redo"):
+        krita.trigger(action) if action else docker.on_canvas((60, 30), (130, 40))
+        docker.until(lambda action=action: bool(docker.edit.regions) != (action == "edit_undo"), "the region to follow")
     docker.press("region.exposure", "bar", 0.35)
     docker.apply()
     assert shows(docker, docker.edit)
+    docker.tick("live")
 
 
-def test_with_protect_in_hand_the_canvas_holds_a_region_back(docker):
-    krita = docker.krita
+def test_one_character_of_a_painting_is_relit_by_pointer_and_the_painting_goes_on(docker):
+    """In the second of two documents, whose first keeps its own edit."""
+    krita, screen = docker.krita, docker.screen
     darken_the_sky(docker)
-    docker.press("mode.protect")
-    docker.press("document.scribbles")
-    docker.until(lambda: "scribbles" in krita.run("document.activeNode().name()"), "the scribble layer")
-    docker.screen.drag(docker.reach(*krita.on_canvas(230, 30)), krita.on_canvas(290, 40))
+    screen.move(*krita.on_canvas(5, 5))
+    put(krita, painting.BACKDROP)
+    for name, values in painting.CHARACTERS.items():
+        krita.paint(name, painting.as_bgra(values), (0, 0, *painting.SIZE))
+    krita.view()
+    before = seen(krita)
+    docker.until(lambda: "Point here" in (krita.fault() or ""), "the docker to wait")
+    assert len(krita.process.engines()) == 1
+    krita.run("document.setActiveNode(layer('Hero'))")
+    screen.move(*docker.at("fault"))
+    docker.at_rest()
+    assert not docker.edit.regions
+
+    docker.pick("source", "Hero")
+    docker.tick("canvas")
+    docker.on_canvas(*painting.ON_HERO)
+    docker.until(lambda: error(seen(krita), before) > 0.1, "the tint")
+    screen.screenshot(screen.editors.home / "logs/tint.png")
+    docker.on_canvas((20, 20), (40, 20), button=3)
     docker.until(lambda: [each.brush for each in docker.edit.regions[0].strokes] == ["basic", "protect"], "protection")
-    assert len(docker.edit.regions) == 1
+    krita.run("next(each for each in window().findChildren(QWidget) if _is_canvas(each)).setFocus()")
+    screen.key("ctrl+z")
+    docker.until(lambda: len(docker.edit.regions[0].strokes) == 1, "the stroke to be undone")
+    docker.press("region.exposure", "bar", 0.35)
+    wanted = painting.with_hero(rendered(painting.CHARACTERS["Hero"], docker.edit.to_json()))
+    docker.until(lambda: error(seen(krita), wanted) <= 3 / 255, "the live picture")
+
+    def paint(row):
+        """With Krita's own brush, while the engine can do nothing."""
+        docker.until(lambda: krita.run("document.activeNode().name()") == "Hero", "the layer to be active")
+        for engine in (engines := krita.process.engines()):
+            os.kill(engine, signal.SIGSTOP)
+        docker.on_canvas((80, row), (120, row))
+        docker.until(lambda: seen(krita)[row, 100, :3].max() < 0.1, "the painter's stroke")
+        for engine in engines:
+            os.kill(engine, signal.SIGCONT)
+
+    docker.tick("canvas")
+    paint(150)
+    docker.apply()
+    assert krita.run("krita.activeDocument() == document and widget('live').isChecked()")
+    assert krita.tree() == ["Photo", ("Hero + Tone Engine", ["Hero", ("Tone Engine", ["Region 1"])]), "Rival"]
+    assert "clipped to “Hero”" in status(docker)
+    assert error(seen(krita)[:, 165:], before[:, 165:]) == 0
+    assert not krita.place("refresh")
+    paint(70)
+    docker.at("refresh")
+    screen.screenshot(screen.editors.home / "logs/stale.png")
+    docker.apply("refresh")
+    docker.until(lambda: not krita.place("refresh"), "the result to be fresh")
+
+    krita.switch_to(0)
+    assert docker.edit.regions[0].exposure < 0
+    krita.run("docker().close()")
+    docker.until(lambda: not krita.process.engines(), "the engines to end")
+    assert "Duplicated action" not in krita.process.output
+
+
+def test_a_mask_as_the_selection_has_an_outline_and_is_no_limit(docker):
+    (left, top), (right, bottom) = docker.krita.on_canvas(4, 4), docker.krita.on_canvas(316, 210)
+
+    def white_pixels():
+        return (docker.screen.screenshot()[top:bottom, left:right].min(axis=2) == 255).sum()
+
+    before = white_pixels()
+    docker.stroke(*SKY)
+    docker.pick("output", "Masks")
+    docker.pick("masks_as", "Selection")
+    docker.click("apply")
+    docker.until(lambda: white_pixels() > before + 300, "the outline")
+    assert docker.edit.selection is None and docker.krita.place("limit")
+    docker.pick("output", "Adjustment layers")
+    docker.apply()  # so that this is the habit again
 
 
 def test_a_vector_layers_paths_become_strokes(docker):
@@ -127,18 +208,6 @@ def test_after_an_undo_the_saved_file_opens_with_the_edit_of_the_layers_that_it_
     assert shows(docker, first)
 
 
-def test_live_mode_shows_each_change_without_an_undo_step(docker):
-    darken_the_sky(docker)
-    docker.tick("live")
-    docker.until(lambda: shows(docker, docker.edit), "the live picture")
-    steps = docker.krita.undo_steps()
-    docker.press("region.exposure", "bar", 0.65)
-    docker.until(lambda: shows(docker, docker.edit), "the new live picture")
-    assert (docker.edit.regions[0].exposure > 0, docker.krita.undo_steps()) == (True, steps)
-    docker.tick("live")
-    docker.until(lambda: docker.krita.tree() == ["Photo"], "the live layer to go")
-
-
 def test_a_crop_and_a_flip_are_followed_while_something_is_selected(docker):
     krita = docker.krita
     krita.select((0, 0, 250, 150))
@@ -148,18 +217,11 @@ def test_a_crop_and_a_flip_are_followed_while_something_is_selected(docker):
         before = docker.edit
         krita.move(motion)
         moved = seen(krita)
+        docker.screen.move(*docker.at("preview"))
         docker.until(lambda before=before: docker.edit != before, "the strokes to move")
-        assert "cannot" not in krita.run("widget('status').text()")
+        assert "cannot" not in status(docker)
         docker.apply()
         assert np.abs(seen(krita) - moved)[..., :3].mean() < 0.7 / 255
-
-
-def test_each_document_keeps_its_own_edit(docker):
-    darken_the_sky(docker)
-    docker.open(PHOTO[::-1])
-    assert not docker.edit.regions
-    docker.krita.switch_to(0)
-    assert docker.edit.regions[0].exposure < 0
 
 
 def test_killing_the_engine_during_apply_loses_nothing(docker):
@@ -169,8 +231,8 @@ def test_killing_the_engine_during_apply_loses_nothing(docker):
     docker.click("apply")
     docker.at("cancel")
     os.kill(engine, signal.SIGKILL)
-    docker.until(lambda: "started again" in docker.krita.run("widget('status').text()"), "the message")
-    assert docker.krita.tree() == ["Photo"]
+    docker.until(lambda: "started again" in status(docker), "the message")
+    assert not docker.krita.results()
     assert docker.edit == edit
 
 
@@ -186,7 +248,7 @@ def test_the_other_tabs_work_and_hdr_goes_into_a_copy(docker):
     docker.click("apply")
     docker.answer("Make a Copy")
     docker.until(lambda: docker.krita.run("len(krita.activeWindow().views())") == 2, "the copy")
-    assert docker.krita.tree() == ["Photo"]
+    assert not docker.krita.results()
     docker.krita.switch_to(1)
     assert seen(docker.krita).max() > 2
 

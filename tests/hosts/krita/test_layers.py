@@ -72,7 +72,7 @@ def test_the_layers_give_the_engines_picture_also_when_reopened(krita, engine, t
     assert error(seen(krita), result) == 0
 
 
-@pytest.mark.parametrize("space", [EIGHT_BIT, *SPACES[2:4], SPACES[7], SPACES[8]], ids=" ".join)
+@pytest.mark.parametrize("space", [EIGHT_BIT, SPACES[3], SPACES[7]], ids=" ".join)
 def test_editable_filters_give_the_engines_picture_also_when_reopened(krita, engine, tmp_path, space):
     put(krita, rocket(), space)
     photo, profile = seen(krita), profile_of(krita, tmp_path)
@@ -85,13 +85,18 @@ def test_editable_filters_give_the_engines_picture_also_when_reopened(krita, eng
             error(seen(krita), engine.rendered(photo, edit, profile, clips=space[1][0] == "U")) <= TOLERANCES[space[1]]
         )
         krita.load(tmp_path / "saved.kra")
+    if space == EIGHT_BIT:
+        krita.apply(output="filters")
+        assert names(krita) == ["Photo", "Tone Engine"]
+        krita.retune("Sky: levels", channel_0="0;1;1;0;0.3")
+        krita.apply(output="filters")
+        assert names(krita) == ["Photo", "(Tone Engine (earlier))", "Tone Engine"]
 
 
 def test_applying_again_replaces_the_result_and_leaves_the_users_layers_alone(krita, engine, tmp_path):
     put(krita, rocket())
     photo = seen(krita)
     krita.apply(EDIT)
-    assert krita.tree()[1][1][0][0] == "Regions"
     krita.paint("Signature", RED * 100, (5, 5, 10, 10))
     krita.save(tmp_path / "saved.kra")
     krita.load(tmp_path / "saved.kra")

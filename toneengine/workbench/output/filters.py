@@ -39,7 +39,7 @@ class ExposureFilter(Filter):
 
     @classmethod
     def of(cls, region: Region, pixel_format: PixelFormat) -> Self | None:
-        return cls(region.exposure, pixel_format) if abs(region.exposure) > 1e-3 else None
+        return cls(region.scaled("exposure"), pixel_format) if abs(region.scaled("exposure")) > 1e-3 else None
 
     def filtered(self, colours: Floats) -> Floats:
         return colours * np.float32(2**self.amount)
@@ -56,9 +56,8 @@ class SaturationFilter(Filter):
 
     @classmethod
     def of(cls, region: Region, pixel_format: PixelFormat) -> Self | None:
-        return (
-            cls(1 + region.saturation / 100, pixel_format) if region.saturation and not pixel_format.is_grey else None
-        )
+        percent = region.scaled("saturation")
+        return cls(1 + percent / 100, pixel_format) if percent and not pixel_format.is_grey else None
 
     def filtered(self, colours: Floats) -> Floats:
         weights = (adaptation(D65, D50) @ self.pixel_format.colours.space.to_xyz)[1]  # GEGL's grey is the ICC's
@@ -77,7 +76,7 @@ class LevelsFilter(Filter):
     @classmethod
     def of(cls, region: Region, pixel_format: PixelFormat) -> Self | None:
         greys = pixel_format.colours_of(np.full((1, 1, 3), MIDDLE_GREY, np.float32))
-        darker = pixel_format.encode(greys * np.float32(2**region.exposure)) / pixel_format.encode(greys)
+        darker = pixel_format.encode(greys * np.float32(2 ** region.scaled("exposure"))) / pixel_format.encode(greys)
         white = max(round(255 * float(darker.mean())), 1) / 255
         return cls(white, pixel_format) if white < 1 else None
 

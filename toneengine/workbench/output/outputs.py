@@ -1,33 +1,36 @@
 """The four outputs, each made strip by strip."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from ...edit import Edit
+from ...edit import LATEST, Edit
 from ...files.icc import Profile
-from ...image.arrays import brightest_channel
 from ...image.colour import SRGB
 from ...image.photo import Photo
 from ...image.strips import Strip, map_strips
 from ...renderer import Renderer
 from ...runtime.errors import ToneEngineError
-from ...selection import Sky, Subject
+from ...selection import People, Sky, Subject
 from ...tools.pipeline import Pipeline
-from ...tools.regions import Region, Tones
-from ..pixel_format import PixelFormat, Stored, quantised
+from ...tools.regions import Region
+from ..pixel_format import PixelFormat, quantised
 from ..requests import MaskForm, Output
 from ..wire import Reply, reply
-from .filters import filters_for
-from .stack import Layer, Piece, Stack
+from .parts import Layering
+from .stack import Layer, Piece
 
 OUTPUTS = {"layers": "Adjustment layers", "filters": "Editable filters", "masks": "Masks", "picture": "New layer"}
 MASK_FORMS = {"channels": "Channels", "layer-mask": "Layer mask", "selection": "Selection"}
 
-_FOUND = {"subject": Region(name="Subject", shapes=(Subject(),)), "sky": Region(name="Sky", shapes=(Sky(),))}
+_FOUND = {
+    "subject": Region(name="Subject", shapes=(Subject(),)),
+    "people": Region(name="People", shapes=(People(),)),
+    "sky": Region(name="Sky", shapes=(Sky(),)),
+}
 
-Maker = Callable[[Strip], list[Piece]]
+Maker = Callable[[Strip], list[list[Piece]]]  # for each part, its pieces
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Order:
 def mask_subjects(edit: Edit) -> dict[str, str]:
     """The values of ``Order.masks_of``, and their labels."""
     each = {f"region:{region.name}": region.name for region in edit.regions}
-    return {"regions": "All regions", **each, "subject": "The subject", "sky": "The sky"}
+    return {"regions": "All regions", **each, "subject": "The subject", "people": "The people", "sky": "The sky"}
 
 
 def needs_float(order: Order, edit: Edit, pixel_format: PixelFormat) -> bool:
@@ -55,67 +58,56 @@ def deliver(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFor
     if to_float := needs_float(order, edit, pixel_format):
         pixel_format = pixel_format.as_linear_float()
     if order.output == "masks":
-        margin, make = 0.0, _masks(order, renderer, edit, pixel_format)
-    else:
+        yield from _assembled(renderer.photo, 0, _masks(order, renderer, edit, pixel_format), [("Masks", False)])
+    elif order.output == "picture":
         pipeline = renderer.plan(edit)
-        margin = pipeline.margin
-        if order.output == "picture":
-            make = _picture(pipeline, pixel_format)
-        else:
-            make = _layers(pipeline, pixel_format, edit.regions if order.output == "filters" else ())
-    yield from _assembled(renderer.photo, margin, make)
+        yield from _assembled(renderer.photo, pipeline.margin, _picture(pipeline, pixel_format), [("Picture", False)])
+    else:
+        layering = Layering(renderer, edit, pixel_format, as_filters=order.output == "filters")
+        parts = [(part.name, part.region is not None) for part in layering.parts]
+        yield from _assembled(renderer.photo, layering.margin, layering, parts)
     space = renderer.photo.space
     conversion = {"to_float": to_float, "profile": Profile.linear(space).icc if to_float and space != SRGB else None}
     yield reply("applied", output=order.output, masks_as=order.masks_as, **conversion)
 
 
-def _assembled(photo: Photo, margin: float, make: Maker) -> Iterator[Reply]:
-    strips: list[list[Piece]] = []
-    for rows, pieces in map_strips(photo, margin, make):
-        strips.append(pieces)
+def _assembled(photo: Photo, margin: float, make: Maker, parts: Sequence[tuple[str, bool]]) -> Iterator[Reply]:
+    """``parts`` gives each one's name, and whether it is a region. Layers that hold nothing are left out."""
+    strips: list[list[list[Piece]]] = []
+    for rows, made in map_strips(photo, margin, make):
+        strips.append([[piece._replace(top=rows.start + piece.top) for piece in pieces] for pieces in made])
         yield reply("progress", text="Rendering at full size", fraction=rows.stop / photo.height)
-    for layer_pieces in zip(*strips, strict=True):
-        if any(piece.needed for piece in layer_pieces):
-            values: Stored = np.concatenate([piece.values for piece in layer_pieces])
-            yield reply("layer", values, **asdict(layer_pieces[0].layer))
+    for number, (name, is_region) in enumerate(parts):
+        for layer_pieces in zip(*(strip[number] for strip in strips), strict=True):
+            if pieces := [piece for piece in layer_pieces if piece.values.size]:
+                layer, values, left, top = _joined(pieces)
+                box = left, top, values.shape[1], values.shape[0]
+                yield reply("layer", values, part=name, is_region=is_region, box=box, **asdict(layer))
 
 
-def _layers(pipeline: Pipeline, pixel_format: PixelFormat, as_filters: tuple[Region, ...]) -> Maker:
-    filters = [
-        (k, region.name, kind) for k, region in enumerate(as_filters) for kind in filters_for(region, pixel_format)
-    ]
-
-    def make(strip: Strip) -> list[Piece]:
-        before = strip.tile.photo.pixels[strip.core]
-        stack = Stack(before, pixel_format)
-        for stage, step in zip(pipeline.stages, pipeline.steps(strip.tile), strict=True):
-            after = step[strip.core]
-            if not stage.is_gain:
-                stack.add_pixels(stage.name, after, changed=brightest_channel(np.abs(after - before)))
-            elif filters and isinstance(stage.effect, Tones):
-                masks = pipeline.within_selection(stage.effect.masks.on(strip.tile), strip.tile)
-                for k, name, kind in filters:
-                    stack.add_filter(stage.name, f"{name}: {kind.name}", kind, masks[k, strip.core])
-                stack.add_gain(stage.name, after, remainder=True)
-            else:
-                stack.add_gain(stage.name, after)
-            before = after
-        return stack.pieces
-
-    return make
+def _joined(pieces: list[Piece]) -> Piece:
+    """As small as will hold them all, and clear between them."""
+    first, last = pieces[0], pieces[-1]
+    left, right = min(piece.left for piece in pieces), max(piece.left + piece.values.shape[1] for piece in pieces)
+    shape = last.top + len(last.values) - first.top, right - left, *first.values.shape[2:]
+    joined = Piece(first.layer, np.zeros(shape, first.values.dtype), left, first.top)
+    for piece in pieces:
+        piece.copy_into(joined)
+    return joined
 
 
 def _picture(pipeline: Pipeline, pixel_format: PixelFormat) -> Maker:
-    def make(strip: Strip) -> list[Piece]:
+    def make(strip: Strip) -> list[list[Piece]]:
         values = pixel_format.picture(strip.tile.photo.with_pixels(pipeline.result(strip.tile)))[strip.core]
-        return [Piece(Layer("Picture", "Tone Engine", "normal"), values, needed=True)]
+        return [[Piece(Layer("Tone Engine", "normal"), values)]]
 
     return make
 
 
 def _masks(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFormat) -> Maker:
     if order.masks_of in _FOUND:
-        edit = Edit(edit.version, regions=(_FOUND[order.masks_of],), selection=edit.selection)
+        version = LATEST if order.masks_of == "people" else edit.version
+        edit = Edit(version, regions=(_FOUND[order.masks_of],), selection=edit.selection)
     wants_all = order.masks_of in ("regions", *_FOUND)
     names = {
         k: region.name
@@ -129,15 +121,15 @@ def _masks(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelForm
         raise ToneEngineError("Paint a region first." if missing == "regions" else f"No region is called “{missing}”.")
     small = renderer.small_masks(edit)
     if order.masks_of in _FOUND and not small.planes.any():
-        raise ToneEngineError(f"No {order.masks_of} was found in this photo.")
+        raise ToneEngineError(
+            f"No {order.masks_of} {'were' if order.masks_of == 'people' else 'was'} found in this photo."
+        )
 
-    def make(strip: Strip) -> list[Piece]:
+    def make(strip: Strip) -> list[list[Piece]]:
         planes = Pipeline(selection=edit.selection).within_selection(small.on(strip.tile), strip.tile)
         masks = [(name, planes[k]) for k, name in names.items()]
         if order.masks_as != "channels" and len(masks) > 1:  # there is one selection, and a layer has one mask
             masks = [("Regions", np.minimum(planes[list(names)].sum(axis=0), 1))]
-        return [
-            Piece(Layer("Masks", name, "mask"), quantised(mask, pixel_format.mask_depth), True) for name, mask in masks
-        ]
+        return [[Piece(Layer(name, "mask"), quantised(mask, pixel_format.mask_depth)) for name, mask in masks]]
 
     return make

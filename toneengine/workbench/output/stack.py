@@ -1,106 +1,143 @@
 """Layers whose composite is the engine's picture.
 
-The stack is blended here just as the editor will blend it, rounding included. Each layer is worked out from what the
-layers below really give, so errors do not add up, and whatever a gain cannot carry is seen and gets a layer too.
+The stack is blended here just as the editor will blend it, rounding included. So whatever the layers miss is seen, and
+is mended by the next one, or by a layer of its own if no gain can do so. A layer is clear wherever it changes nothing.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...files import icc
 from ...image.arrays import Floats, Pixels, Plane
 from ..pixel_format import Depth, PixelFormat, Stored, normalised, quantised
 from .filters import Filter
 
+Mode = Literal["multiply", "divide", "normal", "filter", "mask"]
+_Where = NDArray[np.bool_]
+_Window = tuple[slice, slice]
+
 # In encoded values. With the final rounding, 8 bits stay within 2/255; half floats resolve only 1/2048 themselves.
 _TOLERANCE: dict[Depth, float] = {"u8": 1.4 / 255, "u16": 3e-4, "f16": 1.5e-3, "f32": 1e-4}
+_NOTICED = 0.35  # of the tolerance: half an 8-bit code. A smaller change is left for a later layer, or for none
+_NEGLIGIBLE = 0.1  # of the tolerance, as a share of the value: a bound that needs no encoding
 _HALVES_UP = np.float32(1 + 1e-6)  # integer arithmetic rounds an exact half up, where a float may fall just short
 _GREATEST_GAIN = 1e4  # within a half float's range
 
 
 @dataclass(frozen=True)
 class Layer:
-    part: str
     name: str
-    mode: Literal["multiply", "divide", "normal", "filter", "mask"]
+    mode: Mode
     filter: str | None = None
     amount: float | None = None
 
 
-@dataclass(frozen=True)
-class Piece:
-    """One strip of a layer. A layer none of whose pieces is needed does nothing, and is left out."""
+class Piece(NamedTuple):
+    """What a layer holds within one strip, cropped. It is empty where the layer does nothing."""
 
     layer: Layer
     values: Stored
-    needed: bool
+    left: int = 0
+    top: int = 0
+
+    def copy_into(self, larger: "Piece") -> None:
+        top, left = self.top - larger.top, self.left - larger.left
+        larger.values[top : top + self.values.shape[0], left : left + self.values.shape[1]] = self.values
 
 
 class Stack:
-    """The layers over one strip of the photo. Its colours are kept in the space in which the editor blends."""
+    """The layers over one strip of the photo. Its colours are kept in the space in which the editor blends.
 
-    def __init__(self, pixels: Pixels, pixel_format: PixelFormat) -> None:
-        self.pieces: list[Piece] = []
+    Each method gives the same layers for every strip.
+    """
+
+    def __init__(self, pixels: Pixels, alpha: Plane | None, pixel_format: PixelFormat) -> None:
         self._format = pixel_format
         self._blends_stored = pixel_format.blending == "stored"
-        self._composite = self._settled(self._blendable(pixels))
+        self._visible = np.ones(pixels.shape[:2], bool) if alpha is None else alpha > 0
+        self._last = np.array(self._blendable(pixels))  # the last picture that was asked for
+        self._aimed_at = self._last.copy()  # the same, less the changes that were too small for a layer
+        self._composite = np.array(self._settled(self._last))  # what the layers give
 
-    def add_gain(self, part: str, pixels: Pixels, *, remainder: bool = False) -> None:
+    def add_gain(self, pixels: Pixels, *, remainder: bool = False) -> list[Piece]:
         """Reach ``pixels`` by gain. A ``remainder`` leaves alone whatever is within the tolerance already."""
-        wanted = self._blendable(pixels)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            gain = np.minimum(wanted / self._composite, np.float32(_GREATEST_GAIN))
-        gain[~(gain >= 0) | (self._composite == 0)] = 1
-        if remainder and not self._blends_stored:  # there, a filter's own rounding uses up the tolerance
-            gain[~self._misses(wanted)] = 1
-        if self._format.is_float:
-            self._blend(Layer(part, "Gain", "multiply"), gain)
-        else:  # an integer layer holds nothing above 1
-            self._blend(Layer(part, "Darken", "multiply"), np.minimum(gain, 1))
-            self._blend(Layer(part, "Brighten", "divide"), 1 / np.maximum(gain, 1))
-        self._cover(Layer(part, "What gain cannot reach", "normal"), wanted, self._misses(wanted))
-
-    def add_pixels(self, part: str, pixels: Pixels, changed: Plane) -> None:
-        self._cover(Layer(part, part, "normal"), self._blendable(pixels), changed != 0)
-
-    def add_filter(self, part: str, name: str, kind: Filter, mask: Plane) -> None:
-        stored = quantised(kind.opacity(mask), self._format.mask_depth)
-        filtered = self._settled(kind.filtered(self._composite))
-        self._composite = self._settled(self._composite + normalised(stored)[..., None] * (filtered - self._composite))
-        self.pieces.append(Piece(Layer(part, name, "filter", kind.name, kind.amount), stored, needed=True))
-
-    def _blend(self, layer: Layer, factor: Floats) -> None:
+        window, wanted, own = self._change_to(pixels)
+        aimed_at, below = self._aimed_at[window], self._composite[window]
+        is_rough = remainder and not self._blends_stored  # where values are stored, a filter's rounding is too much
+        changed = self._differ(aimed_at, wanted, 1 if is_rough else _NOTICED) & own
+        # The plain ratio owes nothing to the rounding of the layers below, and so stays right when one is hidden.
+        factors = self._factors(np.where(changed[..., None], _ratio(wanted, aimed_at), np.float32(1)))
+        composite = self._blended(below, factors)
+        if (missed := self._differ(composite, wanted) & own).any():
+            mended = self._factors(_ratio(wanted[missed], below[missed]))
+            for layer, stored in mended.items():
+                factors[layer][missed] = stored
+            composite[missed] = self._blended(below[missed], mended)
+            changed |= missed
+            missed[missed] = self._differ(composite[missed], wanted[missed])
+        aimed_at[changed], below[:] = wanted[changed], composite
         white = quantised(np.ones(1, np.float32), self._format.depth)
-        stored = self._stored(factor) if (factor != 1).any() else np.broadcast_to(white, factor.shape)
-        if layer.mode == "divide":
-            stored = np.maximum(stored, 1)
-        if needed := bool((stored != white).any()):
+        gains = [self._piece(layer, stored, _any(stored != white), window) for layer, stored in factors.items()]
+        return [*gains, self._cover(Layer("What gain cannot reach", "normal"), wanted, missed, window)]
+
+    def add_pixels(self, name: str, pixels: Pixels) -> list[Piece]:
+        window, wanted, own = self._change_to(pixels)
+        return [self._cover(Layer(name, "normal"), wanted, own, window)]
+
+    def add_filter(self, name: str, kind: Filter, mask: Plane) -> list[Piece]:
+        stored = quantised(kind.opacity(mask), self._format.mask_depth)
+        window = _around(stored > 0)
+        below, opacity = self._composite[window], normalised(stored[window])[..., None]
+        below[:] = self._settled(below + opacity * (self._settled(kind.filtered(below)) - below))
+        for picture in (self._last, self._aimed_at):
+            np.copyto(picture[window], below, where=opacity > 0)
+        return [Piece(Layer(name, "filter", kind.name, kind.amount), stored[window], window[1].start, window[0].start)]
+
+    def _change_to(self, pixels: Pixels) -> tuple[_Window, Floats, _Where]:
+        """The window that holds the change; and within it, the colours that are wanted and the pixels that do."""
+        last, self._last = self._last, np.array(self._blendable(pixels))
+        least = np.float32(_NEGLIGIBLE * _TOLERANCE[self._format.depth])
+        changes = _any(np.abs(self._last - last) > least * np.abs(last)) & self._visible
+        window = _around(changes)
+        return window, self._last[window], changes[window]
+
+    def _factors(self, gain: Floats) -> dict[Layer, Stored]:
+        if self._format.is_float:
+            return {Layer("Gain", "multiply"): self._stored(gain)}
+        return {  # an integer layer holds nothing above 1
+            Layer("Darken", "multiply"): self._stored(np.minimum(gain, 1)),
+            Layer("Brighten", "divide"): np.maximum(self._stored(1 / np.maximum(gain, 1)), 1),
+        }
+
+    def _blended(self, colours: Floats, factors: dict[Layer, Stored]) -> Floats:
+        for layer, stored in factors.items():
             factor = self._loaded(stored)
-            blended = self._composite / factor if layer.mode == "divide" else self._composite * factor
-            self._composite = self._settled(blended)
-        self.pieces.append(Piece(layer, self._format.packed(stored), needed))
+            colours = self._settled(colours / factor if layer.mode == "divide" else colours * factor)
+        return colours
 
-    def _cover(self, layer: Layer, wanted: Floats, where: np.ndarray) -> None:
+    def _cover(self, layer: Layer, wanted: Floats, where: _Where, window: _Window) -> Piece:
         stored: Stored = np.zeros(wanted.shape, self._format.dtype)
-        if needed := bool(where.any()):
-            stored[where] = self._stored(wanted[where])
-            self._composite = self._composite.copy()
-            self._composite[where] = self._loaded(stored[where])
-        self.pieces.append(Piece(layer, self._format.packed(stored, where.astype(np.float32)), needed))
+        stored[where] = self._stored(wanted[where])
+        self._aimed_at[window][where], self._composite[window][where] = wanted[where], self._loaded(stored[where])
+        return self._piece(layer, stored, where, window)
 
-    def _misses(self, wanted: Floats) -> np.ndarray:
-        """The pixels that would be seen to differ."""
-        got, wanted = self._encoded(self._composite), self._encoded(wanted)
+    def _piece(self, layer: Layer, stored: Stored, where: _Where, window: _Window) -> Piece:
+        rows, columns = box = _around(where)
+        values = self._format.packed(stored[box], where[box].astype(np.float32))
+        return Piece(layer, values, window[1].start + columns.start, window[0].start + rows.start)
+
+    def _differ(self, got: Floats, wanted: Floats, share: float = 1) -> _Where:
+        """The pixels that differ by more than this share of the tolerance."""
+        got, wanted = self._encoded(got), self._encoded(wanted)
         if (self._format.linear or self._format.colours.is_linear) and self._format.depth != "u8":
             got, wanted = icc.SRGB.encode(got), icc.SRGB.encode(wanted)  # the eye sees far finer steps in the shadows
-        tolerance = np.float32(_TOLERANCE[self._format.depth])
+        tolerance = np.float32(share * _TOLERANCE[self._format.depth])
         if self._format.is_float:
-            off = np.abs(got - wanted) > tolerance * np.maximum(np.abs(wanted), 1)
-        else:
-            off = np.abs(np.clip(got, 0, 1) - np.clip(wanted, 0, 1)) > tolerance
-        return off[..., 0] if self._format.is_grey else off[..., 0] | off[..., 1] | off[..., 2]
+            return _any(np.abs(got - wanted) > tolerance * np.maximum(np.abs(wanted), 1))
+        return _any(np.abs(np.clip(got, 0, 1) - np.clip(wanted, 0, 1)) > tolerance)
 
     def _blendable(self, pixels: Pixels) -> Floats:
         colours = self._format.colours_of(pixels)
@@ -119,3 +156,20 @@ class Stack:
         if not self._blends_stored or self._format.is_float:
             return blendable
         return self._loaded(self._stored(blendable * _HALVES_UP))
+
+
+def _ratio(wanted: Floats, below: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        gain = np.minimum(wanted / below, np.float32(_GREATEST_GAIN))
+    gain[~(gain >= 0) | (below == 0)] = 1
+    return gain
+
+
+def _any(channels: _Where) -> _Where:
+    """Far quicker than a reduction along so short an axis."""
+    return channels[..., 0] if channels.shape[-1] == 1 else channels[..., 0] | channels[..., 1] | channels[..., 2]
+
+
+def _around(where: _Where) -> _Window:
+    rows, columns = (np.flatnonzero(where.any(axis=axis)).tolist() or [0, -1] for axis in (1, 0))
+    return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)

@@ -80,11 +80,8 @@ class AutoTab(Tab):
             tab.carry_on(document)
 
     def corrected(self) -> Edit:
-        """The Edit as one click leaves it: with the correction that it has, or else the one that fits the photo.
-
-        An Edit has one limit for all its stages, so a selection of the moment is not let cut down earlier work unseen.
-        """
-        edit = self.document.edit if self.document.is_untouched else self.document.without_selection
+        """The Edit as one click leaves it: with the correction that it has, or else the one that fits the photo."""
+        edit = self.document.edit
         return edit if self._is_on else edit.but(**{self._fitting.key: self._fitting.default})
 
     @property

@@ -132,6 +132,20 @@ def mask(name=None):
     return bytes(source.pixelData(0, 0, document.width(), document.height()))
 
 
+def retune(name, **settings):
+    own = layer(name).filter()
+    for key, value in settings.items():
+        own.configuration().setProperty(key, value)
+
+
+def mask_out(name, row):
+    """Give a layer a transparency mask that is black from this row down."""
+    shown, mask = Selection(), document.createTransparencyMask("Mine")
+    shown.select(0, 0, document.width(), row, 255)
+    layer(name).addChildNode(mask, None)
+    mask.setSelection(shown)
+
+
 def notes():
     kinds = [kind for kind in document.annotationTypes() if kind.startswith("toneengine")]
     return {kind: bytes(document.annotation(kind)) for kind in kinds}
@@ -146,12 +160,12 @@ def rewrite_notes(text):
         document.setAnnotation(kind, document.annotationDescription(kind), text)
 
 
-def apply(edit=None, **order):
+def apply(edit=None, source=None, **order):
     """Returns whether the result went into a copy, which then becomes ``document``."""
     global document
     import toneengine_krita
 
-    before, document = document, toneengine_krita.apply(document, edit, **order)
+    before, document = document, toneengine_krita.apply(document, edit, source=source and layer(source), **order)
     return document is not before
 
 
@@ -237,6 +251,13 @@ def row_place(name, index):
 def tab_place(label):
     tabs = widget("tab").findChild(QTabBar)
     return next(_on_screen(tabs, tabs.tabRect(i)) for i in range(tabs.count()) if tabs.tabText(i) == label)
+
+
+def option_place(label):
+    """In the list that a menu of options has opened."""
+    view = QApplication.activePopupWidget() and QApplication.activePopupWidget().findChild(QListView)
+    rows = [view.model().index(row, 0) for row in range(view.model().rowCount())] if view else []
+    return next((_on_screen(view.viewport(), view.visualRect(row)) for row in rows if label in row.data()), None)
 
 
 def dialog_button(text):

@@ -1,0 +1,83 @@
+"""Telling whether the user has changed what an Apply made, so that the next one does not discard it."""
+
+import zlib
+
+from gi.repository import Babl, Gimp
+
+from ..common.protocol import Message
+from . import marks, pixels
+from .layers import FILTERS
+from .pixels import Encoding
+
+
+def record(layer: Gimp.Layer, reply: Message) -> None:
+    """Before it enters the image, and so before a group gets its filter and its mask."""
+    filters: list[object] = []
+    if layer.is_group():
+        operation, setting = FILTERS[reply.header["filter"]]
+        filters.append((operation, _rounded({"opacity": 1.0, setting: reply.header["amount"]})))
+    settings = _settings(layer, filters, has_mask=layer.is_group())
+    marks.mark(layer, marks.MADE, f"{settings}|{_format(layer)}|{zlib.crc32(reply.payload)}")
+
+
+def record_picture(layer: Gimp.Layer) -> None:
+    marks.mark(layer, marks.MADE, _picture_checksum(layer))
+
+
+def within(result: Gimp.Layer, *, is_moved: bool) -> list[Gimp.Layer]:
+    """The result itself or those of its parts that were changed. A part's pixels tell nothing once they have moved."""
+    if not result.is_group():
+        return [result] if marks.mark_of(result, marks.MADE) != _picture_checksum(result) else []
+    if result.get_filters():
+        return [result]
+    return [
+        part
+        for part in marks.parts_of(result).values()
+        if (part.is_group() and part.get_filters()) or any(_is_changed(each, is_moved) for each in marks.walk([part]))
+    ]
+
+
+def _is_changed(layer: Gimp.Layer, is_moved: bool) -> bool:
+    settings, *content = (marks.mark_of(layer, marks.MADE) or "").split("|")
+    if len(content) != 2:  # the user's own, or of the first release, which recorded nothing
+        return False
+    if settings != _settings(layer, list(map(_filter_settings, layer.get_filters())), has_mask=bool(layer.get_mask())):
+        return True
+    if is_moved or content[0] != _format(layer):
+        return False
+    encoding, mask = Encoding(layer.get_image()), layer.get_mask() if layer.is_group() else None
+    stored = pixels.read(mask, encoding.mask_format(mask)) if mask else pixels.read(layer, encoding.colour_format())
+    return content[1] != str(zlib.crc32(stored))
+
+
+def _settings(layer: Gimp.Layer, filters: list[object], *, has_mask: bool) -> str:
+    """A part's own opacity and mask do not count, since its successor takes them over."""
+    own = () if marks.has_mark(layer, marks.PART) else (round(layer.get_opacity()), has_mask)
+    return repr((int(layer.get_mode()), own, filters))
+
+
+def _filter_settings(effect: Gimp.DrawableFilter) -> object:
+    operation = effect.get_operation_name()
+    if all(operation != known for known, _ in FILTERS.values()):  # GIMP crashes when asked about some others
+        return operation
+    config = effect.get_config()
+    numbers = [each for each in config.list_properties() if isinstance(config.get_property(each.name), float)]
+    values = {each.name: value for each in numbers if (value := config.get_property(each.name)) != each.default_value}
+    return operation, _rounded({"opacity": effect.get_opacity(), **values})
+
+
+def _rounded(values: dict[str, float]) -> list[str]:
+    return sorted(f"{name} {value:.4f}" for name, value in values.items())
+
+
+def _format(layer: Gimp.Layer) -> str:
+    """A number that changes when the image is converted."""
+    image = layer.get_image()
+    label = image.get_effective_color_profile().get_label()
+    return str(zlib.crc32(f"{image.get_precision().value_nick} {label}".encode()))
+
+
+def _picture_checksum(layer: Gimp.Layer) -> str:
+    """Of the pixels, and of whether there is a mask or a filter."""
+    stored = pixels.read(layer, Babl.get_name(layer.get_format()))
+    return str(zlib.crc32(stored, bool(layer.get_mask() or layer.get_filters())))

@@ -1,0 +1,48 @@
+"""Which tool gets each of the document's paths and scribble colours."""
+
+from collections.abc import Sequence
+
+from .imported import Drawing, Origin
+from .tabs.tab import Tab
+
+
+class Drawings:
+    """A path or colour stays with the tool that first took it; a new one goes to the tool in hand, if it can.
+
+    One that was deleted here comes back only if it is drawn on, or if the same drawings are asked for again.
+    """
+
+    def __init__(self) -> None:
+        self._last_read: dict[Origin, list[Drawing]] = {}
+        self._moved: set[Origin] = set()
+        self._owners: dict[Drawing, Tab] = {}  # for when the editor's redo brings one back
+
+    def photo_moved(self) -> None:
+        """The drawings will differ from those last read, though nobody has drawn."""
+        self._moved = set(self._last_read)
+
+    def take(self, origin: Origin, drawings: list[Drawing], tabs: Sequence[Tab]) -> None:
+        """The first of the tabs is the one in hand."""
+        document = tabs[0].document
+        document.begin()
+        if not drawings:
+            document.notice = "The document has no paths." if origin == "path" else "Paint in the scribble layer."
+        last, self._last_read[origin] = self._last_read.get(origin, []), drawings
+        if origin in self._moved:
+            self._moved.remove(origin)
+            passed_over = [new for new in drawings if any(new.source == old.source for old in last)]
+        else:
+            passed_over = [] if drawings == last else last
+        for tab in tabs:
+            others = tab.refresh(origin, drawings)
+            self._owners |= {drawing: tab for drawing in drawings if drawing not in others}
+            drawings = others
+        for drawing in drawings:
+            if drawing not in passed_over:
+                self._give(drawing, [self._owners[drawing]] if drawing in self._owners else tabs)
+
+    def _give(self, drawing: Drawing, tabs: Sequence[Tab]) -> None:
+        for tab in tabs:
+            if not tab.adopt([drawing]):
+                self._owners[drawing] = tab
+                return

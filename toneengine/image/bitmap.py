@@ -2,7 +2,7 @@
 
 import zlib
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import cv2
 import msgspec
@@ -17,6 +17,8 @@ from .motion import Motion
 from .tile import Tile
 
 _COARSEST_MOVED = 1024  # pixels along an edge
+# OpenCV 4, which Macs get, rounds places to 1/32 of a pixel, and that shows as steps in a coarse mask.
+_HAS_EXACT_WARP = not cv2.__version__.startswith("4.")
 _Edge = Annotated[int, msgspec.Meta(ge=1)]
 
 
@@ -47,9 +49,7 @@ class Bitmap(Settings, frozen=True, dict=True):
             columns = slice(round(tile.left * scale_x), round((tile.left + width) * scale_x))
             sampled = cv2.resize(levels[rows, columns], (width, height), interpolation=cv2.INTER_AREA)
         else:
-            to_bitmap = tile.matrix_to(self.width, self.height)
-            flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-            sampled = cv2.warpAffine(levels, to_bitmap, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+            sampled = _enlarged(levels, tile.matrix_to(self.width, self.height), width, height)
         return sampled.astype(np.float32) / np.float32(255)
 
     def moved(self, motion: Motion) -> Self:
@@ -70,3 +70,21 @@ class Bitmap(Settings, frozen=True, dict=True):
         if len(raw) != count:
             raise ToneEngineError(f"a bitmap in the Edit does not hold {self.width} x {self.height} values")
         return np.frombuffer(raw, np.uint8).reshape(self.height, self.width)
+
+
+def _enlarged(levels: NDArray[np.uint8], to_levels: NDArray[np.float64], width: int, height: int) -> NDArray[Any]:
+    if _HAS_EXACT_WARP:
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(levels, to_levels, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+    (step_x, _, left), (_, step_y, top) = to_levels
+    rows = _interpolated(levels, top + step_y * np.arange(height), axis=0)
+    return np.rint(_interpolated(rows, left + step_x * np.arange(width), axis=1))
+
+
+def _interpolated(values: NDArray[np.uint8] | Plane, places: NDArray[np.floating], axis: int) -> Plane:
+    """Linearly, along one axis. Beyond its ends, the last values hold."""
+    last = values.shape[axis] - 1
+    places = np.clip(places, 0, last)
+    before = places.astype(np.intp)
+    low, high = (values.take(at, axis).astype(np.float32, copy=False) for at in (before, np.minimum(before + 1, last)))
+    return low + (high - low) * np.expand_dims((places - before).astype(np.float32), 1 - axis)

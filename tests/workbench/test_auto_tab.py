@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests import scenes
+from tests.tools.exposure.shots import back_lit_portrait
 from tests.workbench.driver import Driver
 from toneengine import Edit, Photo
 from toneengine.tools.exposure import AutoExposure
@@ -30,6 +31,44 @@ def test_a_dark_photo_is_corrected_and_the_sliders_start_from_what_was_found(dar
     assert dark.edit.auto.exposure == 1
     dark.set("auto.exposure", found)
     assert dark.edit.auto == AutoExposure()
+
+
+def switched_on(photo, edit=None):
+    bench = Driver(photo, edit)
+    bench.set("tab", "auto")
+    bench.set("auto.on", True)
+    return bench
+
+
+def test_when_nothing_is_changed_it_says_so_and_offers_the_lift_anyway():
+    bench = switched_on(scenes.bundled("astronaut").fitted(200))
+    before = bench.preview.copy()
+    assert "changes nothing" in bench.controls["auto.verdict"]["label"]
+    assert not bench.controls["auto.regions"]["enabled"]
+    bench.set("auto.lift")
+    assert bench.controls["auto.shadows"]["value"] >= 40
+    assert bench.preview[(before > 20) & (before < 60)].mean() > 50
+    assert not bench.controls["auto.lift"]["enabled"]
+
+
+def test_make_regions_keeps_the_picture_and_is_one_step():
+    bench = switched_on(back_lit_portrait()[0])
+    bench.set("auto.strength", 80)
+    before, edit, shadows = bench.preview.astype(int), bench.edit, bench.controls["auto.shadows"]["value"]
+    assert "back-lit" in bench.controls["auto.verdict"]["label"]
+    bench.set("auto.regions")
+    regions = bench.edit.regions
+    assert (regions[0].name, regions[-1].name) == ("People", "Surroundings")
+    assert (regions[0].shadows, bench.controls["auto.shadows"]["value"]) == (shadows, 0)
+    assert np.percentile(np.abs(bench.preview - before), 99) <= 2
+    bench.set("undo")
+    assert bench.edit == edit
+
+
+def test_a_version_1_document_is_offered_only_what_it_can_hold():
+    bench = switched_on(scenes.step_edge(), Edit(1, auto=AutoExposure(shadows=20)))
+    assert "auto.shadows" in bench.controls
+    assert not {"auto.whites", "auto.regions"} & set(bench.controls)
 
 
 def test_the_other_kind_can_be_chosen_in_one_step(dark):

@@ -53,7 +53,7 @@ def _apply(parser: ArgumentParser) -> None:
 
 
 def _auto(parser: ArgumentParser) -> None:
-    add_flags(parser, AutoExposure, ("method", "strength", "exposure", "contrast", "shadows", "highlights"))
+    add_flags(parser, AutoExposure, AutoExposure.__struct_fields__)
     parser.set_defaults(run=lambda options: _render(Edit(LATEST, auto=flagged(AutoExposure(), options)), options))
 
 

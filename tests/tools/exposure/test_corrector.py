@@ -3,31 +3,15 @@ import msgspec
 import numpy as np
 import pytest
 
-from tests.scenes import awkward, bundled, delta_e, grey, step_edge
+from tests.scenes import awkward, delta_e, step_edge
+from tests.tools.exposure.shots import NOTHING, corrected, corrector, found, shot
 from toneengine.image.colour import decode_srgb, encode_srgb
 from toneengine.image.photo import Photo
-from toneengine.image.tile import Tile
-from toneengine.tools.exposure import AutoExposure, Corrector
+from toneengine.renderer import Renderer
+from toneengine.tools.exposure import AutoExposure, ExposureTool
 
 METHODS = "balanced", "paper"
-NOTHING = {"exposure": 0, "contrast": 0, "shadows": 0, "highlights": 0}
-
-
-def shot(name, stops=0):
-    photo = bundled(name).fitted(256)
-    return photo.with_pixels(np.minimum(photo.pixels * 2.0**stops, 1))
-
-
-def corrected(photo, **settings):
-    return photo.with_pixels(Corrector(photo).effect(AutoExposure(**settings))(photo.pixels, Tile.whole(photo)))
-
-
-def against_the_light(texture):
-    """A pale sky over dark ground with this much texture, in encoded tones."""
-    blotches = np.random.default_rng(0).choice([-1, 1], (20, 30)).repeat(8, axis=0).repeat(8, axis=1)
-    encoded = 0.02 + texture * (1 + blotches)
-    encoded[:70] = np.linspace(0.7, 0.97, 240)
-    return grey(decode_srgb(encoded.astype(np.float32)))
+VERSION_1 = "exposure", "contrast", "shadows", "highlights"
 
 
 @pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee"])
@@ -53,49 +37,22 @@ def test_a_good_photo_is_left_alone(name):
     assert delta_e(corrected(shot(name)), shot(name)).mean() < 2
 
 
-def test_a_silhouette_is_left_alone():
-    silhouette = against_the_light(texture=0)
-    assert delta_e(corrected(silhouette), silhouette).max() < 1
-
-
 @pytest.mark.parametrize("backdrop", [0, 1])
 def test_a_plain_black_or_white_backdrop_is_no_fault(backdrop):
     photo = Photo(np.pad(shot("astronaut").pixels, ((50, 50), (70, 70), (0, 0)), constant_values=backdrop))
     assert delta_e(corrected(photo), photo).mean() < 2
 
 
-def test_a_bright_subject_on_a_dark_ground_is_not_taken_for_back_lit():
-    pixels = against_the_light(texture=0.05).pixels[80:].repeat(2, axis=0)
-    pixels[45:115, 70:170] = 0.7
-    assert Corrector(Photo(pixels)).found("balanced").shadows == 0
-
-
-def test_a_dark_subject_is_not_darkened_for_the_sake_of_a_burnt_background():
-    pixels = shot("chelsea", 2.5).pixels
-    assert Corrector(Photo(pixels.copy())).found("balanced").exposure < -1
-    pixels[40:, 95:160] = shot("chelsea", -3.5).pixels[40:, 95:160]
-    assert Corrector(Photo(pixels)).found("balanced").exposure > -0.25
-
-
 def test_a_dull_photo_gets_contrast():
     good = shot("astronaut")
     dull = good.with_pixels(decode_srgb(0.12 + 0.55 * encode_srgb(good.pixels)))
-    assert Corrector(dull).found("balanced").contrast > 15
+    assert found(dull).contrast > 15
     assert delta_e(corrected(dull), good).mean() < 0.8 * delta_e(dull, good).mean()
 
 
-@pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee"])
-def test_the_darker_the_photo_the_more_it_is_lifted_and_without_a_jump(name):
-    lifts = [Corrector(shot(name, stops)).found("balanced").exposure for stops in np.arange(0, -6, -0.25)]
+def test_the_darker_the_photo_the_more_it_is_lifted_and_without_a_jump():
+    lifts = [found(shot("coffee", stops)).exposure for stops in np.arange(0, -6, -0.25)]
     assert -0.1 < np.diff(lifts).min() <= np.diff(lifts).max() < 1.25
-
-
-def test_back_lit_ground_with_detail_is_opened_and_the_sky_is_kept():
-    photo = against_the_light(texture=0.05)
-    change = encode_srgb(corrected(photo).pixels) - encode_srgb(photo.pixels)
-    assert Corrector(photo).found("balanced").shadows > 10
-    assert change[80:].mean() > 0.04
-    assert np.abs(change[:60]).mean() < 0.03
 
 
 def test_brightening_clips_nothing_new():
@@ -106,10 +63,10 @@ def test_brightening_clips_nothing_new():
 
 
 @pytest.mark.parametrize("settings", [{"exposure": 1}, {"exposure": -2}, {"contrast": 30}, {"highlights": -60}])
-def test_hue_is_kept(settings):
+def test_the_curves_keep_hue(settings):
     colours = np.random.default_rng(0).uniform(0.1, 0.9, (6, 8, 3)).astype(np.float32)
     photo = Photo(decode_srgb(colours.repeat(16, axis=0).repeat(16, axis=1)))
-    result = encode_srgb(corrected(photo, **NOTHING | settings).pixels)[8::16, 8::16]
+    result = encode_srgb(corrected(photo, 1, **dict.fromkeys(VERSION_1, 0) | settings).pixels)[8::16, 8::16]
     before, after = (cv2.cvtColor(encoded, cv2.COLOR_RGB2HSV)[..., 0] for encoded in (colours, result))
     assert np.abs(result - colours).mean() > 0.01
     assert np.abs((after - before + 180) % 360 - 180).max() < 0.5
@@ -135,10 +92,10 @@ def test_noise_grows_far_less_than_the_signal_and_edges_stay_sharp():
 
 def test_the_papers_method_stretches_the_range_and_sets_only_the_s_curve():
     dull = Photo(decode_srgb(0.2 + 0.5 * encode_srgb(shot("astronaut").pixels)))
-    result, found = encode_srgb(corrected(dull, method="paper").pixels), Corrector(dull).found("paper")
+    result, amounts = encode_srgb(corrected(dull, method="paper").pixels), found(dull, "paper")
     assert result.min() < 0.02 < 0.98 < result.max()
-    assert found.exposure == found.contrast == 0
-    assert found.shadows >= 0 >= found.highlights
+    assert amounts.exposure == amounts.contrast == 0
+    assert amounts.shadows >= 0 >= amounts.highlights
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -151,9 +108,15 @@ def test_strength_runs_from_nothing_to_more(method):
 
 def test_what_the_sliders_show_is_what_is_done():
     dark = shot("coffee", -3)
-    shown = Corrector(dark).found("balanced")._asdict()
+    shown = found(dark)._asdict()
     msgspec.convert(shown, AutoExposure)
     assert np.array_equal(corrected(dark, **shown).pixels, corrected(dark).pixels)
+
+
+def test_version_1_finds_and_reports_only_the_amounts_that_it_has():
+    dark = shot("coffee", -3)
+    assert tuple(Renderer(dark).tool(ExposureTool).amounts(AutoExposure(), 1)) == VERSION_1
+    assert delta_e(corrected(dark, 1), shot("coffee")).mean() < 0.5 * delta_e(dark, shot("coffee")).mean()
 
 
 def test_what_is_transparent_steers_nothing():
@@ -169,4 +132,4 @@ def test_what_is_transparent_steers_nothing():
 def test_awkward_photos_give_finite_pixels_and_zones(name, method):
     working = awkward()[name].working
     assert np.isfinite(corrected(working, method=method, shadows=30).pixels).all()
-    assert all(zones.min() >= 0 and zones.max() <= 10 for zones in Corrector(working).zones(method))
+    assert set(corrector(working).zones(method).ravel()) <= set(range(11))

@@ -98,9 +98,9 @@ class Correction(Effect):
         def finish(rows: slice) -> None:
             result[rows] = last.encoded[rows]
             if smooth is not None:
-                _calm(result[rows], smooth[rows], self._grain)
+                _denoise(result[rows], smooth[rows], self._grain)
             if any(self.s_curve) or self.detail:
-                _bend(result[rows], self._s_table, np.float32(self.detail), self.guide, down[rows], across)
+                _apply_s_curve(result[rows], self._s_table, np.float32(self.detail), self.guide, down[rows], across)
             _decode(result[rows].ravel(), pixels[rows].ravel(), _DECODE)
 
         for_rows(pixels.shape, finish)
@@ -165,7 +165,7 @@ def _level(linear: Floats, encode_root: Floats, curve: Floats, encoded: Floats) 
 
 
 @kernel
-def _calm(encoded: Pixels, smooth: Pixels, grain: Floats) -> None:
+def _denoise(encoded: Pixels, smooth: Pixels, grain: Floats) -> None:
     """Draw each pixel towards its surroundings, unless it differs from them by more than noise would."""
     pixels, around = encoded.reshape(-1), smooth.reshape(-1)
     tones, (removed, reach) = np.empty(len(pixels) // 3, np.uint16), np.empty((2, len(pixels) // 3), np.float32)
@@ -185,7 +185,9 @@ def _calm(encoded: Pixels, smooth: Pixels, grain: Floats) -> None:
 
 
 @kernel
-def _bend(encoded: Pixels, s_curve: Floats, detail: np.float32, guide: Planes, rows: Floats, columns: Floats) -> None:
+def _apply_s_curve(
+    encoded: Pixels, s_curve: Floats, detail: np.float32, guide: Planes, rows: Floats, columns: Floats
+) -> None:
     """Equation 5 on luma. I and Q scale with it, as far as that takes no channel more than halfway to white."""
     last_row, last_column = guide.shape[1] - 1, guide.shape[2] - 1
     lefts, alongs = columns.astype(np.uint32), columns - np.floor(columns)
@@ -204,12 +206,12 @@ def _bend(encoded: Pixels, s_curve: Floats, detail: np.float32, guide: Planes, r
         for x in range(len(columns)):
             red, green, blue = _colour(pixels, x)
             luma, high = _unit(_RED * red + _GREEN * green + _BLUE * blue), max(red, green, blue)
-            bent = _unit(curved[x] + detail * (curved[x] + curved[x]) * (_ONE - curved[x]) * (luma - low_pass[x]))
-            room = (_ONE - bent) * (_ONE - _HALF * (_ONE - high) / max(_ONE - luma, _TINY))
-            chroma = min(bent / max(luma, _TINY), max(room, _ZERO) / max(high - luma, _TINY))
-            pixels[3 * x] = bent + chroma * (red - luma)
-            pixels[3 * x + 1] = bent + chroma * (green - luma)
-            pixels[3 * x + 2] = bent + chroma * (blue - luma)
+            mapped = _unit(curved[x] + detail * (curved[x] + curved[x]) * (_ONE - curved[x]) * (luma - low_pass[x]))
+            room = (_ONE - mapped) * (_ONE - _HALF * (_ONE - high) / max(_ONE - luma, _TINY))
+            chroma = min(mapped / max(luma, _TINY), max(room, _ZERO) / max(high - luma, _TINY))
+            pixels[3 * x] = mapped + chroma * (red - luma)
+            pixels[3 * x + 1] = mapped + chroma * (green - luma)
+            pixels[3 * x + 2] = mapped + chroma * (blue - luma)
 
 
 @kernel

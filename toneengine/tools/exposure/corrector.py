@@ -7,20 +7,23 @@ import msgspec
 import numpy as np
 
 from ...image.arrays import Floats, Pixels
+from ...image.grading import Grade
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
-from ...runtime.findings import FindingCache
-from ...runtime.memo import keeps_last
+from ...runtime.settings import later_fields
+from ..grading import Grading
+from ..tool import Analysis, Plan
 from .correction import TONES, Correction, guided_coefficients, levelled
-from .cues import exposure_cues
 from .evaluation import Evaluation
-from .meter import Meter
-from .needs import highlight_need, overall_need, shadow_need
+from .metering import cues
+from .metering.back_light import balancing_amounts
+from .metering.layout import Layout
+from .metering.meter import Meter
 from .noise import LEAST_NOISE, measure_noise
-from .overall import GAMMA, overall_curve
+from .overall import overall_curve
 from .regions import Labels
 from .s_curve import MOST, SCurve, amount_of, percent_of
-from .settings import EXPOSURE_STEP, Amounts, AutoExposure, Method
+from .settings import GRADED, Amounts, AutoExposure, Method
 from .view import View
 
 ANALYSIS_EDGE = 400  # the paper's
@@ -41,38 +44,69 @@ class _Noise(NamedTuple):
     deviation: Annotated[float, msgspec.Meta(ge=0, le=10)]
 
 
-class _Judgement(NamedTuple):
-    amounts: Amounts
-    evaluation: Evaluation
+class _InTurn(Effect):
+    def __init__(self, *effects: Effect | None) -> None:
+        self._effects = [effect for effect in effects if effect]
+        self.margin = sum(effect.margin for effect in self._effects)
 
-
-class _Unchanged(Effect):
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
+        for effect in self._effects:
+            pixels = effect(pixels, tile)
         return pixels
 
 
 class Corrector:
-    def __init__(self, working: Photo, meter: Meter | None = None, findings: FindingCache | None = None) -> None:
-        self._working, self._meter, self._findings = working, meter, findings or FindingCache()
+    """For Edits of one version."""
+
+    def __init__(self, analysis: Analysis, version: int, meter: Meter | None = None) -> None:
+        self._analysis, self._findings, self._version, self._meter = analysis, analysis.findings, version, meter
+
+    @property
+    def sliders(self) -> tuple[str, ...]:
+        """The amounts that this version has."""
+        return tuple(name for name in Amounts._fields if name not in later_fields(AutoExposure, self._version))
 
     def found(self, method: Method) -> Amounts:
         """Where the sliders start."""
+
+        def find() -> Amounts:
+            if method == "balanced":
+                return self._for_sliders((self._meter or Meter.shipped()).amounts(*self._metered))
+            shadows, highlights = map(percent_of, self._evaluations[method].s_curve)
+            return self._for_sliders(Amounts(shadows=shadows, highlights=-highlights))
+
         if self._levels.is_blank:
             return Amounts()
-        return self._findings.values("auto.amounts", method, lambda: self._judgement(method).amounts, Amounts)
+        return self._findings.values("auto.amounts", (method, self._version), find, Amounts)
 
-    def zones(self, method: Method) -> tuple[Labels, Labels]:
-        """For each pixel of a small copy, the zone of its region, 0 to 10, and the zone that would show it best."""
-        evaluation = self._judgement(method).evaluation
-        zones = evaluation.regions.zones[evaluation.regions.labels]
-        return zones, zones + evaluation.moves[zones]
+    def as_if_back_lit(self) -> Amounts:
+        return self._for_sliders(balancing_amounts(*self._metered))
 
-    @keeps_last
-    def effect(self, settings: AutoExposure) -> Effect:
-        amounts, strength = settings.amounts(self.found(settings.method)), settings.strength / 100
+    def amounts(self, settings: AutoExposure) -> Amounts:
+        return settings.amounts(self.found(settings.method))
+
+    def zones(self, method: Method) -> Labels:
+        """For each pixel of a small copy, the zone of its region, 0 to 10."""
+        regions = self._evaluations[method].regions
+        return regions.zones[regions.labels]
+
+    def graded(self, settings: AutoExposure) -> dict[str, float]:
+        """The amounts that act as a region's sliders do. The others make curves."""
+        names = [name for name in GRADED if settings.method != "paper" or name not in SCurve._fields]
+        amounts = self.amounts(settings)._asdict()
+        return {name: amounts[name] for name in names if amounts[name] and self._version >= 2}
+
+    def effect(self, settings: AutoExposure, before: Plan) -> Effect:
+        graded, strength = self.graded(settings), settings.strength / 100
+        curves = self.amounts(settings)._replace(**dict.fromkeys(graded, 0.0))
         as_in_paper = settings.method == "paper" and not self._levels.is_blank
-        if not (strength and (any(amounts) or as_in_paper)):
-            return _Unchanged()
+        grade = Grade(**{name: strength * amount for name, amount in graded.items()})
+        return _InTurn(
+            self._curves(curves, strength, as_in_paper) if strength and (any(curves) or as_in_paper) else None,
+            Grading(self._analysis, before, None, [grade]) if strength and graded else None,
+        )
+
+    def _curves(self, amounts: Amounts, strength: float, as_in_paper: bool) -> Correction:
         tones = TONES + min(strength, 1) * (self._stretch - TONES) if as_in_paper else TONES
         overall = overall_curve(tones, strength * amounts.exposure, strength * amounts.contrast)
         s_curve = SCurve(amount_of(amounts.shadows), amount_of(-amounts.highlights)).scaled(strength)
@@ -80,33 +114,24 @@ class Corrector:
         detail = min(strength if as_in_paper else max(*s_curve, 0) / (MOST / 2), 1)
         guide: Floats = np.zeros((2, 1, 1), np.float32)
         if detail:
-            question = overall.tobytes()
+            question = overall.tobytes(), self._version
             guide = self._findings.maps(
-                "auto.guide", question, lambda: guided_coefficients(self._view(overall).luma), 2
+                "auto.guide", question, lambda: guided_coefficients(_view(self._small, overall).luma), 2
             )
         return Correction(overall, s_curve, detail, guide, None if as_in_paper else max(self._noise, LEAST_NOISE))
 
-    def _judgement(self, method: Method) -> _Judgement:
-        return self._as_in_paper if method == "paper" else self._balanced
+    def _for_sliders(self, amounts: Amounts) -> Amounts:
+        return Amounts(*amounts[: len(self.sliders)]).rounded()
 
     @cached_property
-    def _as_in_paper(self) -> _Judgement:
-        evaluation = Evaluation(self._view(self._stretch), self._small.alpha)
-        return _Judgement(_amounts(0, 0, evaluation.s_curve), evaluation)
+    def _metered(self) -> tuple[View, Layout]:
+        view = _view(self._shown.fitted(cues.EDGE))
+        return view, Layout.of(self._analysis.working, view.luma.shape)
 
     @cached_property
-    def _balanced(self) -> _Judgement:
-        """First the photo as a whole; then, as far as its shadows or highlights still need it, the paper's curve."""
-        stops, contrast = (self._meter or Meter.shipped()).correction(exposure_cues(self._original))
-        need = overall_need(self._original, stops)
-        stops, contrast = need * stops, need * contrast
-        evaluation = Evaluation(self._view(overall_curve(TONES, stops, contrast)), self._small.alpha)
-        shadows = shadow_need(evaluation, stops, self._noise * 2 ** (stops / GAMMA))
-        highlights = highlight_need(evaluation, stops)
-        s_curve = SCurve()
-        if shadows or highlights:
-            s_curve = SCurve(shadows * evaluation.s_curve.shadows, highlights * evaluation.s_curve.highlights)
-        return _Judgement(_amounts(stops, contrast, s_curve), evaluation)
+    def _evaluations(self) -> dict[Method, Evaluation]:
+        views: dict[Method, View] = {"balanced": self._original, "paper": _view(self._small, self._stretch)}
+        return {method: Evaluation(view, self._analysis.working) for method, view in views.items()}
 
     @cached_property
     def _stretch(self) -> Floats:
@@ -116,7 +141,10 @@ class Corrector:
 
     @cached_property
     def _noise(self) -> float:
-        return self._findings.values("auto.noise", None, lambda: _Noise(measure_noise(self._original)), _Noise)[0]
+        def measure() -> _Noise:
+            return _Noise(measure_noise(self._original))
+
+        return self._findings.values("auto.noise", self._version, measure, _Noise).deviation
 
     @cached_property
     def _levels(self) -> _Levels:
@@ -125,25 +153,23 @@ class Corrector:
             darkest, brightest = np.clip(view.quantiles(view.luma, [_OUTLIERS, 1 - _OUTLIERS]), 0, 1).tolist()
             return _Levels(darkest, brightest, brightest - darkest < _FLAT or (alpha is not None and not alpha.any()))
 
-        return self._findings.values("auto.levels", None, measure, _Levels)
+        return self._findings.values("auto.levels", self._version, measure, _Levels)
+
+    @cached_property
+    def _shown(self) -> Photo:
+        """The working photo as it comes to this tool."""
+        return self._analysis.after(self._analysis.first_stages(self._version))
 
     @cached_property
     def _small(self) -> Photo:
-        return self._working.fitted(ANALYSIS_EDGE)
+        return self._shown.fitted(ANALYSIS_EDGE)
 
     @cached_property
     def _original(self) -> View:
-        return self._view(TONES)
-
-    def _view(self, curve: Floats) -> View:
-        alpha = self._small.alpha
-        visibility = alpha if alpha is not None and alpha.any() else np.ones_like(self._small.luminance)
-        return View(np.minimum(levelled(self._small.pixels, curve), 1), visibility)
+        return _view(self._small)
 
 
-def _amounts(stops: float, contrast: float, s_curve: SCurve) -> Amounts:
-    """Rounded to the sliders' steps, so that what they show is what is done."""
-    percents = contrast, percent_of(s_curve.shadows), -percent_of(s_curve.highlights)
-    return Amounts(
-        round(round(stops / EXPOSURE_STEP) * EXPOSURE_STEP, 2), *(float(round(percent)) for percent in percents)
-    )
+def _view(small: Photo, curve: Floats = TONES) -> View:
+    alpha = small.alpha
+    visibility = alpha if alpha is not None and alpha.any() else np.ones_like(small.luminance)
+    return View(np.minimum(levelled(small.pixels, curve), 1), visibility)

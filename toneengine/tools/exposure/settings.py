@@ -3,10 +3,11 @@
 from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from ...image.adjustments import Contrast
-from ...runtime.settings import Settings, choice, slider
+from ...runtime.settings import Settings, Since, choice, slider
 
 LEAST_STOPS, MOST_STOPS = -5, 10
-EXPOSURE_STEP = 0.05
+_EXPOSURE_STEP = 0.05
+GRADED = "shadows", "highlights", "whites", "blacks", "vibrance"  # in version 2, these act as a region's sliders do
 
 Method: TypeAlias = Literal["balanced", "paper"]
 Exposure: TypeAlias = Annotated[
@@ -17,11 +18,16 @@ Exposure: TypeAlias = Annotated[
         MOST_STOPS,
         "stops",
         "Brighten or darken the mid-tones; white stays white",
-        step=EXPOSURE_STEP,
+        step=_EXPOSURE_STEP,
     ),
 ]
 Shadows: TypeAlias = Annotated[float, slider("Shadows", -100, 100, "%", "Deepen or open up the dark tones")]
 Highlights: TypeAlias = Annotated[float, slider("Highlights", -100, 100, "%", "Bring back or brighten the light tones")]
+Whites: TypeAlias = Annotated[float, slider("Whites", -100, 100, "%", "Move the very brightest tones")]
+Blacks: TypeAlias = Annotated[float, slider("Blacks", -100, 100, "%", "Move the very darkest tones")]
+Vibrance: TypeAlias = Annotated[
+    float, slider("Vibrance", -100, 100, "%", "Saturation for muted colours; it spares skin")
+]
 
 
 class Amounts(NamedTuple):
@@ -31,6 +37,14 @@ class Amounts(NamedTuple):
     contrast: Contrast = 0.0
     shadows: Shadows = 0.0
     highlights: Highlights = 0.0
+    whites: Whites = 0.0
+    blacks: Blacks = 0.0
+    vibrance: Vibrance = 0.0
+
+    def rounded(self) -> "Amounts":
+        """To the sliders' steps, so that what they show is what is done."""
+        stops = round(round(self.exposure / _EXPOSURE_STEP) * _EXPOSURE_STEP, 2)
+        return Amounts(stops, *(float(round(percent)) for percent in self[1:]))
 
 
 class AutoExposure(Settings, frozen=True):
@@ -41,7 +55,7 @@ class AutoExposure(Settings, frozen=True):
         choice(
             "Method",
             {"balanced": "Balanced", "paper": "Yuan and Sun 2012"},
-            "Balanced also corrects the overall exposure and leaves good photos alone; the other is the paper's method",
+            "Balanced mends exposure and back light, and leaves good photos alone; the other is the paper's method",
         ),
     ] = "balanced"
     strength: Annotated[float, slider("Strength", 0, 150, "%", "How much of the correction is made")] = 100.0
@@ -49,8 +63,11 @@ class AutoExposure(Settings, frozen=True):
     contrast: Contrast | None = None
     shadows: Shadows | None = None
     highlights: Highlights | None = None
+    whites: Annotated[Whites | None, Since(2)] = None
+    blacks: Annotated[Blacks | None, Since(2)] = None
+    vibrance: Annotated[Vibrance | None, Since(2)] = None
 
     def amounts(self, found: Amounts) -> Amounts:
         """The amounts that were set, and the found ones for the rest."""
-        given = self.exposure, self.contrast, self.shadows, self.highlights
+        given = (getattr(self, name) for name in Amounts._fields)
         return Amounts(*(own if own is not None else other for own, other in zip(given, found, strict=True)))

@@ -1,13 +1,22 @@
 """Exposure correction, in the Auto tab."""
 
+from functools import partial
+
 from ...image.arrays import Picture
+from ...runtime.errors import ToneEngineError
+from ...runtime.limits import MAX_REGIONS
+from ...selection import All, People, Shape, Sky, Subject
 from ...workbench.controls import Panel
 from ...workbench.tabs import zones
 from ...workbench.tabs.correction import Correction
+from ...workbench.tabs.region_list import add_region
 from ...workbench.tabs.tab import Frame
 from .corrector import Corrector
-from .settings import Amounts, AutoExposure
+from .settings import Amounts, AutoExposure, Method
 from .tool import ExposureTool
+
+_STOP_OF_SHADOWS = 40  # percent: about as much as a stop of exposure does to a dark subject
+_NOTICEABLE = 0.3  # stops
 
 
 class ExposureTab(Correction):
@@ -24,21 +33,34 @@ class ExposureTab(Correction):
     def hint(self) -> str:
         if (settings := self.document.edit.auto) is None:
             return "Switch the correction on."
-        if not any(settings.amounts(self._corrector.found(settings.method))):
-            return "The exposure is good as it is, so nothing was changed."
+        if self._changes_nothing(settings):
+            return "Move a slider, or lift the shadows anyway."
         return "The sliders start from what was found."
 
     def describe(self, panel: Panel) -> None:
         """A slider that is put back to what was found is found anew on the next photo, as one that never moved is."""
         if (settings := self.document.edit.auto) is None:
             return
-        found = self._corrector.found(settings.method)._asdict()
+        corrector = self._corrector
+        found = corrector.found(settings.method)
 
         def change(new: AutoExposure) -> None:
-            as_found = {name: None for name in Amounts._fields if getattr(new, name) == found[name]}
+            as_found = {name: None for name, amount in found._asdict().items() if getattr(new, name) == amount}
             self.document.change(auto=new.but(**as_found))
 
-        panel.settings("auto", settings, ("strength", *Amounts._fields), change, defaults=found)
+        def lift() -> None:
+            amounts = corrector.as_if_back_lit()._asdict()
+            change(settings.but(**{name: amount for name, amount in amounts.items() if amount}))
+
+        panel.text("auto.verdict", _verdict(found, settings.method))
+        panel.settings("auto", settings, ("strength", *corrector.sliders), change, defaults=found._asdict())
+        with panel.row("auto.actions"):
+            tip = "Treat the photo as back-lit: open its shadows and hold its sky"
+            panel.button("auto.lift", "Lift anyway", lift, tip=tip, enabled=corrector.amounts(settings).shadows <= 0)
+            if self.document.edit.version >= 2:
+                tip = "Hand Shadows and the sliders below it to regions of the subject, the sky and the rest"
+                make = partial(self._make_regions, settings)
+                panel.button("auto.regions", "Make regions", make, tip=tip, enabled=bool(corrector.graded(settings)))
         self.describe_zone_view(panel)
         if self.shows_zones:
             panel.picture("auto.legend", 28, zones.adams_legend, tip="Ansel Adams's zones, from black to white")
@@ -50,12 +72,44 @@ class ExposureTab(Correction):
     def show(self, frame: Frame) -> Picture:
         picture, settings = super().show(frame), self.document.edit.auto
         if settings and (self.shows_zones or frame.mask_view):
-            zones.colour(picture, frame.tile, self._corrector.zones(settings.method)[0], len(zones.ADAMS))
+            zones.colour(picture, frame.tile, self._corrector.zones(settings.method), len(zones.ADAMS))
         return picture
+
+    def _changes_nothing(self, settings: AutoExposure) -> bool:
+        return settings.method == "balanced" and not any(self._corrector.amounts(settings))
+
+    def _make_regions(self, settings: AutoExposure) -> None:
+        """The regions share the photo between them, and each takes the same amounts, so the picture stays."""
+        amounts, parts = self._corrector.graded(settings), self._parts()
+        if len(self.document.edit.regions) + len(parts) > MAX_REGIONS:
+            raise ToneEngineError(f"There is no room for {len(parts)} more regions: an edit holds {MAX_REGIONS}.")
+        before: tuple[Shape, ...] = ()
+        for name, shape in parts.items():
+            add_region(self.document, name, shapes=(shape, *before), amount=settings.strength, **amounts)
+            before += (shape.but(combine="subtract"),)
+        self.document.change(auto=settings.but(**dict.fromkeys(amounts, 0.0)))
+
+    def _parts(self) -> dict[str, Shape]:
+        finds = self.document.renderer.analysis.selector.finds
+        figures: dict[str, Shape] = {"People": People()} if finds(People()) else {"Subject": Subject()}
+        found = {name: shape for name, shape in (figures | {"Sky": Sky()}).items() if finds(shape)}
+        return found | {"Surroundings" if found else "Whole photo": All()}
 
     @property
     def _corrector(self) -> Corrector:
-        return self.document.renderer.tool(ExposureTool).corrector
+        return self.document.renderer.tool(ExposureTool).corrector(self.document.edit.version)
+
+
+def _verdict(found: Amounts, method: Method) -> str:
+    if method == "paper":
+        return "The paper's method changes every photo."
+    if not any(found):
+        return "The exposure looks right, so Auto changes nothing."
+    if found.shadows > _STOP_OF_SHADOWS * abs(found.exposure):
+        return "The photo looks back-lit."
+    if abs(found.exposure) < _NOTICEABLE:
+        return "The exposure looks nearly right."
+    return f"The photo looks too {'dark' if found.exposure > 0 else 'bright'}."
 
 
 TAB = ExposureTab

@@ -1,6 +1,6 @@
 """From the automatic exposure's settings to its stage."""
 
-from functools import cached_property
+from dataclasses import replace
 
 from ...runtime.memo import keeps_last
 from ..pipeline import Stage
@@ -11,15 +11,16 @@ from .settings import AutoExposure
 
 class ExposureTool(Tool[AutoExposure]):
     def plan(self, settings: AutoExposure, before: Plan) -> Plan:
-        return before.then(self._stage(settings))
+        return before.then(self._stage(settings, replace(before, draft=False)))
 
     def amounts(self, settings: AutoExposure, version: int) -> dict[str, float]:
-        return settings.amounts(self.corrector.found(settings.method))._asdict()
-
-    @cached_property
-    def corrector(self) -> Corrector:
-        return Corrector(self.analysis.working, findings=self.analysis.findings)
+        corrector = self.corrector(version)
+        return dict(zip(corrector.sliders, corrector.amounts(settings), strict=False))
 
     @keeps_last
-    def _stage(self, settings: AutoExposure) -> Stage:
-        return Stage("Auto exposure", self.corrector.effect(settings))
+    def corrector(self, version: int) -> Corrector:
+        return Corrector(self.analysis, version)
+
+    @keeps_last
+    def _stage(self, settings: AutoExposure, before: Plan) -> Stage:
+        return Stage("Auto exposure", self.corrector(before.version).effect(settings, before))

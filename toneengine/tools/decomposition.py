@@ -27,6 +27,8 @@ from ..runtime.findings import FindingCache
 
 _SMOOTHNESS = 10.0  # a few times tone mapping's, so that the modelling of a face is detail
 _BLACK = 2.0**-9  # of the bright tones: added to the light, since a step between two of the lowest codes is no edge
+# The blacks lie at the first percentile, but well under the others: an evenly dark subject is not the photo's black.
+_PERCENTILES, _DARKEST_SHARES, _SAMPLES = (0.5, 15, 90), (1.2, 0.22, 0.03), 20_000
 _EDGE_STOPS = 2.5  # a pixel this far from the base is another thing, such as a twig against the sky, and not texture
 _FINEST = 0.8  # working pixels: the sigma of the detail that negative clarity leaves
 _HAZE_PATCH = 0.02  # of the long edge
@@ -34,11 +36,12 @@ _HAZE_PATCH = 0.02  # of the long edge
 
 class _Levels(msgspec.Struct, frozen=True):
     black: Annotated[float, msgspec.Meta(ge=1e-30, le=1e19)]
+    darkest: Annotated[float, msgspec.Meta(ge=1e-18, le=1e19)]
     noise: Annotated[float, msgspec.Meta(ge=0, le=1e10)]
 
 
 class Decomposition:
-    """Each of the first four methods makes its decisions at once, and returns what brings them to a tile."""
+    """Each part makes its decisions when it is first asked for, and is a function that brings them to a tile."""
 
     def __init__(self, photo: Photo, shoulder: Shoulder, findings: FindingCache, scale: float) -> None:
         self._photo, self._working, self._findings, self._scale = photo, photo.working, findings, scale
@@ -62,6 +65,12 @@ class Decomposition:
         return lambda tile: maps.on(tile)[0]
 
     @cached_property
+    def blackness(self) -> Callable[[Tile], Plane]:
+        """1 for the photo's own blacks, however pale they are, and 0 for all that is well above them."""
+        darkest = np.float32(self._levels.darkest)
+        return _kept(lambda tile: 1 / (1 + np.square(np.clip(tile.photo.luminance, 0, 1e3 * darkest) / darkest)))
+
+    @cached_property
     def haze(self) -> Callable[[Tile], Plane]:
         """The dark channel (He, Sun and Tang 2009), as a share of the luminance."""
         veil, black = self._smoothed("grading.haze", self._dark_channel), self._levels.black
@@ -79,8 +88,11 @@ class Decomposition:
     @cached_property
     def _levels(self) -> _Levels:
         def measure() -> _Levels:
-            bright = float(np.percentile(self._working.luminance[::4, ::4], 90))
-            return _Levels(max(_BLACK * bright, 1e-30), measure_noise(self._photo))
+            luminance, alpha = self._working.luminance, self._working.alpha
+            seen = luminance if alpha is None or not alpha.any() else luminance[alpha > 0]
+            levels = np.percentile(seen.ravel()[:: seen.size // _SAMPLES + 1], _PERCENTILES)
+            darkest = max(float((levels * _DARKEST_SHARES).min()), 1e-18)
+            return _Levels(max(_BLACK * float(levels[-1]), 1e-30), darkest, measure_noise(self._photo))
 
         return self._findings.values("grading.levels", None, measure, _Levels)
 

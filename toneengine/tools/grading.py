@@ -19,6 +19,7 @@ class Grading(Effect):
         needs = {
             "detail": any(grade.shadows or grade.highlights or grade.clarity for grade in grades),
             "coarse_detail": any(grade.clarity for grade in grades),
+            "blackness": any(grade.shadows for grade in grades),
             "haze": any(grade.dehaze for grade in grades),
             "noise": any(grade.shadows > 0 for grade in grades),
         }

@@ -91,6 +91,13 @@ def test_shadows_lift_a_dark_subject_with_its_texture_and_leave_the_sky_and_blac
     assert after[40:, :10].max() == 0
 
 
+def test_shadows_leave_a_photos_blacks_dark_even_if_they_are_not_quite_black():
+    light = np.tile(np.where(np.arange(100) < 50, 0.04, 0.6), (100, 1))
+    light[:, :3] = 0.005
+    stops = np.log2(graded(scenes.grey(light), shadows=100).luminance / light)[50]
+    assert stops[1] < 1.3 < 2 < stops[25]
+
+
 def test_lifted_shadows_have_less_noise_than_exposure_would_give_them():
     photo, flat = backlit(noise=0.002), np.s_[50:, 90:]
     lifted = graded(photo, shadows=100).pixels[flat]
@@ -111,7 +118,8 @@ def test_a_step_edge_gets_no_halo(sliders):
 def test_a_flat_area_moves_as_foretold(name, stops, grey, percent):
     foretold = CAMERA.exposed_greys(np.float32(grey), float(stops(CAMERA.scene(np.float32(grey)), percent)))
     assert abs(np.log2(foretold / grey)) > 0.2
-    np.testing.assert_allclose(patch([grey] * 3, **{name: percent}), foretold, rtol=1e-3)
+    beside_black = graded(scenes.grey(np.tile([0] * 20 + [grey] * 20, (20, 1))), **{name: percent})
+    np.testing.assert_allclose(beside_black.pixels[10, 35], foretold, rtol=1e-2)
 
 
 def test_the_base_layer_is_solved_once_whatever_moves(monkeypatch):

@@ -46,6 +46,7 @@ class Structure(NamedTuple):
 
     detail: Plane = _NO_PLANE  # stops above the base layer: for shadows, highlights and clarity
     coarse_detail: Plane = _NO_PLANE  # the same without its finest part: for clarity
+    blackness: Plane = _NO_PLANE  # 1 for the darkest tones of the photo, which shadows do not lift
     haze: Plane = _NO_PLANE  # as a share of the luminance
     noise: Planes = _NO_PLANES  # H x 3 x W, as shares of the luminance: for lifted shadows
 
@@ -93,7 +94,7 @@ def _grade(
     """A row at a time, in passes that are simple enough for SIMD. A pass that no grade asks for is left out."""
     width = pixels.shape[1]
     sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
-    scratch, used = np.empty((5, width), np.float32), np.zeros(_TERMS, np.bool_)
+    scratch, used = np.empty((6, width), np.float32), np.zeros(_TERMS, np.bool_)
     for term in range(_TERMS):
         used[term] = terms[:, term].any()
     for y in range(rows.start, rows.stop):
@@ -118,7 +119,8 @@ def _grade_light(
     y: int,
     scratch: Floats,
 ) -> None:
-    tones, sharpness, detail, coarse, lifts = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    tones, sharpness, lifts = scratch[0], scratch[1], scratch[2]
+    detail, coarse, blackness = scratch[3], scratch[4], scratch[5]
     stops, blurred = sums[_STOPS], sums[_BLURRED]
     if used[_DEHAZE]:
         tone.dehaze(row, weights, structure.haze[y], sums[_DEHAZE], stops)
@@ -131,7 +133,8 @@ def _grade_light(
     if used[_SLOPE]:
         tone.add_contrast(tones, sums[_SLOPE], sums[_PIVOT], sums[_PIVOT_WEIGHT], stops)
     if used[_SHADOWS]:
-        tone.add_shadows(tones, detail, sums[_SHADOWS], stops, lifts)
+        np.multiply(sharpness, structure.blackness[y], blackness)
+        tone.add_shadows(tones, detail, blackness, sums[_SHADOWS], stops, lifts)
         if len(structure.noise):
             tone.denoise(row, weights, structure.noise[y], sharpness, lifts)
     if used[_HIGHLIGHTS]:

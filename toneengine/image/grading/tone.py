@@ -57,9 +57,9 @@ def _light(tone: np.float32) -> np.float32:
 
 
 def shadows_stops(base: Floats, percent: float) -> Floats:
-    """What Shadows adds to a flat area of this scene luminance."""
+    """What Shadows adds to a flat area of this scene luminance, if that is well above the photo's blacks."""
     tones, detail, amounts, stops = _flat(base, percent)
-    add_shadows(tones, detail, amounts, stops, np.empty_like(stops))
+    add_shadows(tones, detail, np.zeros_like(tones), amounts, stops, np.empty_like(stops))
     return stops.reshape(np.shape(base))
 
 
@@ -93,10 +93,13 @@ def add_contrast(tones: Floats, slopes: Floats, pivots: Floats, pivot_weights: F
 
 
 @kernel
-def add_shadows(tones: Floats, detail: Floats, amounts: Floats, stops: Floats, lifts: Floats) -> None:
+def add_shadows(
+    tones: Floats, detail: Floats, blackness: Floats, amounts: Floats, stops: Floats, lifts: Floats
+) -> None:
     for x in range(len(tones)):
         tone, slope = tones[x] + stops[x], _SHADOWS_SLOPE * amounts[x]
-        slope, light = min(slope, _STEEPEST) if slope > 0 else _DEEPENING * max(slope, -_TWO), _light(tone)
+        slope = min(slope, _STEEPEST) * (_ONE - blackness[x]) if slope > 0 else _DEEPENING * max(slope, -_TWO)
+        light = _light(tone)
         lifts[x] = slope * _ramp(_SHADOWS_FROM - tone + detail[x], _SHADOWS_SPAN) * light / (light + _TOE)
         stops[x] += lifts[x]
 

@@ -30,6 +30,7 @@ _TO_SRGB, _TO_CONES, _FROM_CONES, _CHROMA, _TURNED = range(5)
 _SKIN = np.float32(0.9), np.float32(0.436)  # a unit vector in R - G and G - B of linear sRGB; all skin lies near it
 _SKIN_FROM, _SKIN_TO = np.float32(math.cos(math.radians(50))), np.float32(math.cos(math.radians(22)))
 _SKIN_SPARED, _VIBRANCE = np.float32(0.9), np.float32(1.4)
+_CAST_FROM, _CAST_SPARED = np.float32(0.7), np.float32(0.6)  # a colour so near to grey is mostly a cast
 _SINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
 _COSINE_SERIES = tuple(np.float32((-1) ** n / math.factorial(2 * n)) for n in range(5, -1, -1))
 _ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = (np.float32(value) for value in (0, 0.5, 1, 2, 3, 1e-20))
@@ -115,7 +116,7 @@ def add_vibrance(row: Floats, matrices: Floats, amounts: Floats, saturations: Fl
             redness * redness + yellowness * yellowness + _TINY
         )
         spared = _SKIN_SPARED * smoothstep(cosine, _SKIN_FROM, _SKIN_TO)
-        more = _VIBRANCE * muted * (_ONE - spared)
+        more = _VIBRANCE * muted * (_ONE - spared) * (_ONE - _CAST_SPARED * smoothstep(muted, _CAST_FROM, _ONE))
         less = _HALF * (_ONE + muted) * (_ONE - _HALF * spared)
         saturations[x] += amounts[x] * (more if amounts[x] > 0 else less)
 

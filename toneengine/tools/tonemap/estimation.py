@@ -47,7 +47,7 @@ class Targets(NamedTuple):
 
 TARGETS = {  # by version; training/fit_tonemap.py chooses the latest
     1: Targets(0.459, 0.054, 0.107, 6.602, 0.838, 0.367, -0.153, 1.213),
-    2: Targets(0.455, 0.062, 0.08, 6.8, 0.8, 0.367, 0.0, 1.15, 0.35, 0.08),
+    2: Targets(0.462, 0.058, 0.099, 6.871, 0.778, 0.354, 0.081, 1.287, 0.411, 0.079),
 }
 
 

@@ -44,11 +44,12 @@ class Smoother:
 def _outlines(stops: Plane) -> Plane:
     """The height of each step that is between two large areas, or beside a plain one, where a glow would show."""
     levels = np.clip((stops - np.median(stops[::4, ::4])) * _LEVELS_A_STOP + 128, 0, 255).astype(np.uint8)
-    large = _heights(cv2.medianBlur(levels, _AREA).astype(np.float32) / _LEVELS_A_STOP)
-    steps = _heights(stops) / 2
+    large = step_heights(cv2.medianBlur(levels, _AREA).astype(np.float32) / _LEVELS_A_STOP)
+    steps = step_heights(stops) / 2
     busyness = cv2.erode(cv2.blur(steps, (_AREA, _AREA)), np.ones((2 * _AREA, 2 * _AREA), np.uint8))
     return np.maximum(large, 2 * steps * (1 - ramp(busyness, *_PLAIN)))
 
 
-def _heights(stops: Plane) -> Plane:
+def step_heights(stops: Plane) -> Plane:
+    """The range within 3 x 3 pixels."""
     return np.asarray(cv2.morphologyEx(stops, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)), np.float32)

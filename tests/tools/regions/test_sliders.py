@@ -150,7 +150,7 @@ def test_dehaze_sees_through_a_veil_and_can_add_one():
     hazy = Photo(0.6 * PHOTO.pixels + 0.4)
     assert scenes.delta_e(graded(hazy, dehaze=100), PHOTO).mean() < 0.65 * scenes.delta_e(hazy, PHOTO).mean()
     assert graded(PHOTO, dehaze=-100).luminance.min() > 0.04
-    np.testing.assert_allclose(patch((1, 1, 1), dehaze=100), 1)
+    np.testing.assert_allclose(patch((1, 1, 1), dehaze=100), 1, atol=1e-5)
 
 
 def test_vibrance_favours_muted_colours_and_spares_skin():

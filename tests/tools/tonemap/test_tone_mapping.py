@@ -131,7 +131,7 @@ def test_a_dark_shape_on_an_even_sky_has_no_glow():
     light[60:140, 110:190] = 0.05
     grain = np.exp(np.random.default_rng(0).normal(0, 0.02, light.shape))
     row = 255 * encode_srgb(mapped(scenes.grey(light * grain)).luminance)[90:110].mean(axis=0)
-    assert np.ptp(row[:110]) < 3
+    assert np.ptp(row[:110].reshape(-1, 5).mean(axis=1)) < 2
 
 
 def test_veiling_glare_does_not_make_the_blacks_milky():

@@ -19,7 +19,7 @@ TONE_SLIDERS = ("exposure", "contrast", "saturation", "temperature", "tint")  # 
 MAX_CURVE_POINTS = 16
 
 _Lightness: TypeAlias = Annotated[float, msgspec.Meta(ge=0, le=100)]
-CurvePoints: TypeAlias = Annotated[tuple[tuple[_Lightness, _Lightness], ...], msgspec.Meta(max_length=MAX_CURVE_POINTS)]
+_Curve: TypeAlias = Annotated[tuple[tuple[_Lightness, _Lightness], ...], msgspec.Meta(max_length=MAX_CURVE_POINTS)]
 
 
 def _percent(label: str, tip: str) -> msgspec.Meta:
@@ -47,7 +47,7 @@ class Region(Area, frozen=True):
     dehaze: Annotated[float, _percent("Dehaze", "Add haze, or see through it"), Since(2)] = 0.0
     vibrance: Annotated[float, _percent("Vibrance", "Saturation for muted colours; it spares skin"), Since(2)] = 0.0
     hue: Annotated[float, slider("Hue", -180, 180, "°", "Turn the colours; greys stay grey"), Since(2)] = 0.0
-    curve: Annotated[CurvePoints, Since(2)] = ()  # each point is an L* and what it becomes
+    curve: Annotated[_Curve, Since(2)] = ()  # each point is an L* and what it becomes
     amount: Annotated[float, slider("Amount", 0, 200, "%", "The strength of all that the region does"), Since(2)] = (
         100.0
     )

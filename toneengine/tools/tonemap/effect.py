@@ -28,11 +28,11 @@ _ZERO, _HALF, _ONE, _TINY, _BRIGHTEST = (np.float32(value) for value in (0, 0.5,
 
 
 class Parameters(NamedTuple):
-    """How the two solved maps become a pixel's exposure."""
+    """How the maps become a pixel's exposure."""
 
     average: zones.Light  # the scene's luminance that the maps call 0 stops
     compression: _Factor  # times the map of exposures
-    texture: _Factor  # times a pixel's stops above the map of its surroundings
+    texture: _Factor  # times a pixel's stops above the map of its surroundings, and times the third map
     stops: _Factor  # added everywhere
     highlights: _Share = 0.0  # by this much, bright surroundings are drawn back from the shoulder
     black: _Share = 0.0  # the black point: a luminance that is taken off, along a soft toe
@@ -66,7 +66,9 @@ class ToneMapped(Effect):
 
 
 @kernel
-def _expose(weights: Floats, terms: Floats, pixels: Floats, exposures: Floats, around: Floats, result: Floats) -> None:
+def _expose(
+    weights: Floats, terms: Floats, pixels: Floats, exposures: Floats, around: Floats, textured: Floats, result: Floats
+) -> None:
     (average, compression, texture, stops, highlights, black, saturation), (of_red, of_green, of_blue) = terms, weights
     for i in range(len(exposures)):
         red = max(pixels[3 * i], _ZERO) / average
@@ -76,7 +78,7 @@ def _expose(weights: Floats, terms: Floats, pixels: Floats, exposures: Floats, a
         above, exposure = log2(grey) - around[i], stops + compression * exposures[i]
         spans, bright = above / _TEXTURE_SPAN, max(around[i] + exposure - _HIGHLIGHTS_FROM, _ZERO)
         eased = min(bright, _HIGHLIGHTS_EASE)
-        exposure += texture * above / np.sqrt(_ONE + spans * spans)
+        exposure += texture * textured[i] * above / np.sqrt(_ONE + spans * spans)
         exposure -= highlights * (bright - eased + _HALF * eased * eased / _HIGHLIGHTS_EASE)
         gain = min(exp2(min(max(exposure, -_MOST_STOPS), _MOST_STOPS)), _BRIGHTEST / max(red, green, blue, _TINY))
         gain *= _ONE - black / max(grey * gain + black, _TINY)

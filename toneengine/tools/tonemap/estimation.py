@@ -47,7 +47,7 @@ class Targets(NamedTuple):
 
 TARGETS = {  # by version; training/fit_tonemap.py chooses the latest
     1: Targets(0.459, 0.054, 0.107, 6.602, 0.838, 0.367, -0.153, 1.213),
-    2: Targets(0.462, 0.058, 0.099, 6.871, 0.778, 0.354, 0.081, 1.287, 0.411, 0.079),
+    2: Targets(0.471, 0.055, 0.099, 7.0, 0.806, 0.424, -0.051, 1.213, 0.348, 0.082),
 }
 
 
@@ -62,7 +62,7 @@ class Estimator:
     def __init__(self, working: Photo, zones: Zones, maps: Planes, targets: Targets) -> None:
         places = _patches(zones)
         self._all, self._some = (
-            _Sample(working.pixels.reshape(-1, 3).take(each, axis=0), maps.reshape(2, -1).take(each, axis=1))
+            _Sample(working.pixels.reshape(-1, 3).take(each, axis=0), maps.reshape(3, -1).take(each, axis=1))
             for each in (places, places[:, ::_EXPOSURE_SAMPLING])
         )
         self._space, self._average, self._targets = working.space, zones.average, targets
@@ -77,7 +77,7 @@ class Estimator:
     @cached_property
     def _least_compression(self) -> float:
         """However flat its texture, a scene's range must fit the screen, or its windows burn out."""
-        exposures, surroundings = self._all.maps
+        exposures, surroundings, _ = self._all.maps
 
         def overflows(compression: float) -> bool:
             darkest, middle, brightest = np.percentile(surroundings + compression * exposures, _RANGE_PERCENTILES)

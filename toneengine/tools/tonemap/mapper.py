@@ -6,11 +6,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...image.adjustments import Adjustment
-from ...image.arrays import Floats, Plane
+from ...image.arrays import Floats, Plane, ramp
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
 from ...propagation import Maps, Propagator
-from ...propagation.smoothing import Smoother
+from ...propagation.smoothing import Smoother, step_heights
 from ...runtime.findings import FindingCache
 from ...runtime.memo import keeps_last
 from .curves import zone_exposures
@@ -20,9 +20,10 @@ from .settings import Curve, ToneMapping, Zone
 from .zones import Zones, ZoneScale, find_zones
 
 ZONE_WEIGHT = 0.07  # the paper's soft constraint
+_OUTLINE = 0.25, 1.0  # stops: the step in the surroundings over which added texture fades out
 # By version: the saturation that goes at full compression, since colours look stronger as contrast falls. By eye.
 _DESATURATION = {1: 0.2, 2: 0.1}
-_SMOOTHNESS = 4.0  # of version 2: the paper's lambda over that weight, for steps in stops
+_SMOOTHNESS = 7.0  # of version 2; the paper's lambda over that weight is 4, for steps in stops
 
 
 class ToneMapper:
@@ -79,7 +80,7 @@ class ToneMapper:
         return self._influences[stops]
 
     def _maps_of(self, curve: Curve) -> Maps:
-        """The curve's exposures, and the brightness of each pixel's surroundings, both in stops."""
+        """The curve's exposures and the brightness of the surroundings, in stops; and where texture is added."""
         if curve not in self._maps:
             planes = self._findings.maps(
                 "tonemap.exposures",
@@ -87,8 +88,12 @@ class ToneMapper:
                 lambda: self._spread(self._exposures(curve), self.zones.medians),
                 2,
             )
-            self._maps[curve] = Maps(planes, self._working)
+            self._maps[curve] = Maps(np.array([*planes, self._textured(planes[1])]), self._working)
         return self._maps[curve]
+
+    def _textured(self, surroundings: Plane) -> Plane:
+        """From version 2, not on outlines: there any misfit between a map and its photo would pass for texture."""
+        return 1 - ramp(step_heights(surroundings), *_OUTLINE) if self._version >= 2 else np.ones_like(surroundings)
 
     def _exposures(self, curve: Curve) -> Floats:
         """Of each zone. Below the noise floor there is nothing to bring up, so they rise no further."""

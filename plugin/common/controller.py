@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from . import own_controls
 from .client import NEW_EDIT, Client, Result, Stored, as_sentence
-from .confirmation import confirmation
+from .confirmation import Written, confirmation
 from .controls import walk
 from .document import ALL_VISIBLE, Document, Origin
 from .feed import Feed
@@ -59,6 +59,7 @@ class Controller:
         self.notice = ""  # what the user should know, though work goes on; until the next gesture
         self.progress: Header | None = None  # of an Apply or a job
         self.is_busy = False  # with the document. The toolkits handle events meanwhile, which must not begin more
+        self.written = Written()  # by the last Apply
         self._feed = Feed(document, self.client)
         self._controls: Header = {}  # as the engine last described them
         self._sources: dict[str, str] = {}  # the layers' names
@@ -142,8 +143,12 @@ class Controller:
         if controls := self._controls:
             sources = {ALL_VISIBLE: "All that is visible"} | {id: f"“{name}”" for id, name in self._sources.items()}
             source = [own_controls.source_choice(sources, self.document.source)] if self._sources else []
-            stale = [own_controls.stale_banner()] if self._is_stale else []
-            own = {"banners": [*stale, *controls["banners"]], "footer": [*source, *controls["footer"]]}
+            banners = controls["banners"]
+            if self._is_stale:  # the engine's caution then says the same, unless the photo is not even recognised
+                is_repeated = self.client.comparison.get("is_recognised", True)
+                others = [each for each in banners if not (each["id"] == "caution" and is_repeated)]
+                banners = [own_controls.stale_banner(), *others]
+            own = {"banners": banners, "footer": [*source, *controls["footer"]]}
             self._view.show_reply(Message(controls | own))
 
     # What happens to the document
@@ -308,8 +313,8 @@ class Controller:
                         self.document.write_copy(result)
                         self.notice = "Added the result to a copy in floating point."
                     else:
-                        written = self.document.write(result)
-                        self.notice = confirmation(result, written, self._sources.get(self.document.source))
+                        self.written = self.document.write(result)
+                        self.notice = confirmation(result, self.written, self._sources.get(self.document.source))
                 self._is_new_result()
                 self._opened_edit, self._is_touched, self._is_changed = result.work.edit, False, False
                 self._feed.keeps_limit = True

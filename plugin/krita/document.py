@@ -1,5 +1,8 @@
 """A Krita document, as the controller needs it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import krita
 
 from ..common.client import Result, Stored
@@ -15,10 +18,23 @@ from .nodes import colour_space, id_of, is_at_rest, revision, size_of
 class KritaDocument(Document):
     def __init__(self, image: krita.Document) -> None:
         self.image = image
+        self._remembered: dict[str, Marks] | None = None  # by source
 
     @property
     def marks(self) -> Marks:
-        return Marks(self.image, self.source)
+        known = {} if self._remembered is None else self._remembered
+        if self.source not in known:
+            known[self.source] = Marks(self.image, self.source)
+        return known[self.source]
+
+    @contextmanager
+    def remembering(self, on: bool) -> Iterator[None]:
+        """While nothing can change the layers, one walk through them serves every question."""
+        self._remembered = {} if on else None
+        try:
+            yield
+        finally:
+            self._remembered = None
 
     @property
     def is_open(self) -> bool:

@@ -1,7 +1,7 @@
 """One document's work in the docker: the controller's view in Qt, and all that happens on Krita's canvas."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from krita import Document, Krita
@@ -85,13 +85,15 @@ class Session(QtCore.QObject):
         id = keys["id"] if kind == "control" else None
         if id == _CANVAS:
             self._draw_on_canvas(keys["value"])
-            return
-        if id == own_controls.SOURCE:
+        elif id == own_controls.SOURCE:
             self.pause_live()
-        elif is_gesture(kind, keys):
-            self.controller.catch_up()
+            self.controller.send(kind, **keys)
             self._resume_live()
-        self.controller.send(kind, **keys)
+        else:
+            if is_gesture(kind, keys):
+                self.controller.catch_up()
+                self._resume_live()
+            self.controller.send(kind, **keys)
 
     def take_strokes(self, origin: Origin) -> None:
         """Only a document that has a scribble layer goes on using one."""
@@ -145,7 +147,7 @@ class Session(QtCore.QObject):
         self.changed.emit()
 
     def working(self, text: str) -> AbstractContextManager[None]:
-        return nullcontext()
+        return self.wrapped.remembering(False)
 
     def ask_about_float(self) -> str | None:
         return questions.ask_about_float(Krita.instance().activeWindow().qwindow())
@@ -189,7 +191,8 @@ class Session(QtCore.QObject):
         with controller.working():
             if self._live.follow_undo():  # making it again now would fight the user
                 self.pause_live()
-        controller.poll()
+        with self.wrapped.remembering(True):
+            controller.poll()
         self.polled.emit()
 
     def _show_live(self) -> None:

@@ -19,6 +19,8 @@ PHOTOS = [scenes.bundled("rocket").fitted(60), *scenes.awkward().values()]
 numbers = st.integers(-3, 70) | st.floats(allow_nan=False, allow_infinity=False) | st.integers()
 anything = st.none() | st.booleans() | numbers | st.text(max_size=4) | st.lists(numbers, max_size=2)
 PLAUSIBLE = {
+    "compare": {"findings": "{}"},
+    "stroke": {"points": [[0, 0, 1], [1, 1, 0.5]], "other": False},
     "open": {"width": 2, "height": 1, "format": {"channels": "Y", "depth": "u16"}, "edit": "{}", "replaces": "{}"},
     "selection": {},
     "scribbles": {"left": 3, "top": 0, "width": 1, "height": 1, "channels": "BGRA"},

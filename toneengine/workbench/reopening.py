@@ -53,6 +53,7 @@ def reopen(photo: Photo, edit: Edit, edit_text: str, findings_text: str | None) 
 class Comparison(NamedTuple):
     is_moved: bool = False  # the photo was cropped, turned or scaled, and so were the layers over it
     is_stale: bool = False  # it was retouched, so that those layers no longer fit it
+    is_recognised: bool = True
 
 
 def compare(photo: Photo, findings_text: str | None) -> Comparison:
@@ -61,7 +62,7 @@ def compare(photo: Photo, findings_text: str | None) -> Comparison:
         frame = Findings.from_json(findings_text or "").frame
         motion = frame.motion_to(photo)
         if motion is None:
-            return Comparison(is_stale=True)
+            return Comparison(is_stale=True, is_recognised=False)
         return Comparison(not motion.is_none, frame.differs_from(photo, motion))
     except ToneEngineError:
         return Comparison()

@@ -1,5 +1,6 @@
 """One use of the dialog: the controller's view in GTK."""
 
+import textwrap
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from .activity import Activity
 from .control import Wiring
 from .window import Window
 
+_STATUS_LETTERS = 50  # a message that the status bar has no room for gets a dialog
 _TICK_MS = 100
 _TICKS_BETWEEN_POLLS = 5
 
@@ -119,6 +121,8 @@ class _Session:
         self._window.set_usable(False, cancellable=False)
         yield
         notice = self._controller.notice
+        if not self._controller.written.kept:
+            notice = textwrap.shorten(notice, _STATUS_LETTERS, placeholder="…")
         self._outcome = Outcome(result.applied["edit"], self._order, tuple(self._window.get_size()), notice)
         self._loop.quit()
 

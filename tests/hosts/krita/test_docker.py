@@ -118,14 +118,14 @@ def test_one_character_of_a_painting_is_relit_by_pointer_and_the_painting_goes_o
     docker.at_rest()
     assert not docker.edit.regions
 
-    docker.pick("source", "Hero")
     docker.tick("canvas")
     docker.on_canvas(*painting.ON_HERO)
     docker.until(lambda: error(seen(krita), before) > 0.1, "the tint")
+    docker.until(lambda: krita.run("document.activeNode().name()") == "Hero", "the layer to be active")
+    docker.pick("source", "Hero")  # the stroke goes along
     screen.screenshot(screen.editors.home / "logs/tint.png")
     docker.on_canvas((20, 20), (40, 20), button=3)
     docker.until(lambda: [each.brush for each in docker.edit.regions[0].strokes] == ["basic", "protect"], "protection")
-    krita.run("next(each for each in window().findChildren(QWidget) if _is_canvas(each)).setFocus()")
     screen.key("ctrl+z")
     docker.until(lambda: len(docker.edit.regions[0].strokes) == 1, "the stroke to be undone")
     docker.press("region.exposure", "bar", 0.35)

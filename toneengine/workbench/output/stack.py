@@ -57,6 +57,7 @@ class Stack:
     def __init__(self, pixels: Pixels, alpha: Plane | None, pixel_format: PixelFormat) -> None:
         self._format = pixel_format
         self._blends_stored = pixel_format.blending == "stored"
+        self._white = quantised(np.ones(1, np.float32), pixel_format.depth)[0]
         self._visible = np.ones(pixels.shape[:2], bool) if alpha is None else alpha > 0
         self._last = np.array(self._blendable(pixels))  # the last picture that was asked for
         self._aimed_at = self._last.copy()  # the same, less the changes that were too small for a layer
@@ -70,7 +71,7 @@ class Stack:
         changed = self._differ(aimed_at, wanted, 1 if is_rough else _NOTICED) & own
         # The plain ratio owes nothing to the rounding of the layers below, and so stays right when one is hidden.
         factors = self._factors(np.where(changed[..., None], _ratio(wanted, aimed_at), np.float32(1)))
-        composite = self._blended(below, factors)
+        composite = np.array(self._blended(below, factors))
         if (missed := self._differ(composite, wanted) & own).any():
             mended = self._factors(_ratio(wanted[missed], below[missed]))
             for layer, stored in mended.items():
@@ -78,9 +79,9 @@ class Stack:
             composite[missed] = self._blended(below[missed], mended)
             changed |= missed
             missed[missed] = self._differ(composite[missed], wanted[missed])
-        aimed_at[changed], below[:] = wanted[changed], composite
-        white = quantised(np.ones(1, np.float32), self._format.depth)
-        gains = [self._piece(layer, stored, _any(stored != white), window) for layer, stored in factors.items()]
+        np.copyto(aimed_at, wanted, where=changed[..., None])
+        below[:] = composite
+        gains = [self._piece(layer, stored, _any(stored != self._white), window) for layer, stored in factors.items()]
         return [*gains, self._cover(Layer("What gain cannot reach", "normal"), wanted, missed, window)]
 
     def add_pixels(self, name: str, pixels: Pixels) -> list[Piece]:
@@ -107,21 +108,23 @@ class Stack:
     def _factors(self, gain: Floats) -> dict[Layer, Stored]:
         if self._format.is_float:
             return {Layer("Gain", "multiply"): self._stored(gain)}
-        return {  # an integer layer holds nothing above 1
-            Layer("Darken", "multiply"): self._stored(np.minimum(gain, 1)),
-            Layer("Brighten", "divide"): np.maximum(self._stored(1 / np.maximum(gain, 1)), 1),
-        }
+        idle = np.full(gain.shape, self._white)  # an integer layer holds nothing above 1, so there are two
+        darken = self._stored(np.minimum(gain, 1)) if (gain < 1).any() else idle
+        brighten = np.maximum(self._stored(1 / np.maximum(gain, 1)), 1) if (gain > 1).any() else idle.copy()
+        return {Layer("Darken", "multiply"): darken, Layer("Brighten", "divide"): brighten}
 
     def _blended(self, colours: Floats, factors: dict[Layer, Stored]) -> Floats:
         for layer, stored in factors.items():
-            factor = self._loaded(stored)
-            colours = self._settled(colours / factor if layer.mode == "divide" else colours * factor)
+            if (stored != self._white).any():
+                factor = self._loaded(stored)
+                colours = self._settled(colours / factor if layer.mode == "divide" else colours * factor)
         return colours
 
     def _cover(self, layer: Layer, wanted: Floats, where: _Where, window: _Window) -> Piece:
         stored: Stored = np.zeros(wanted.shape, self._format.dtype)
-        stored[where] = self._stored(wanted[where])
-        self._aimed_at[window][where], self._composite[window][where] = wanted[where], self._loaded(stored[where])
+        if where.any():
+            stored[where] = self._stored(wanted[where])
+            self._aimed_at[window][where], self._composite[window][where] = wanted[where], self._loaded(stored[where])
         return self._piece(layer, stored, where, window)
 
     def _piece(self, layer: Layer, stored: Stored, where: _Where, window: _Window) -> Piece:

@@ -22,7 +22,7 @@ class ItemList(View):
         self._empty.set_properties(max_width_chars=1, margin=GAP)
         self._list = Gtk.ListBox()
         self._list.set_placeholder(self._empty)
-        self._list.connect("row-selected", lambda _, row: row and self.report(action="select", index=row.get_index()))
+        self._list.connect("row-selected", self._picked)
         self._list.connect("button-press-event", self._pressed)
         self._list.connect("motion-notify-event", self._moved)
         self._list.connect("key-press-event", self._typed)
@@ -52,6 +52,10 @@ class ItemList(View):
             self._list.select_row(self._rows[selected])
             # A new row has no place until the list has been laid out.
             GLib.idle_add(self.widget.get_vadjustment().clamp_page, selected * height, (selected + 1) * height)
+
+    def _picked(self, _list: Gtk.ListBox, row: Gtk.ListBoxRow | None) -> None:
+        if row is not None:
+            self.report(action="select", index=row.get_index())
 
     def _pressed(self, _list: Gtk.ListBox, event: Gdk.EventButton) -> bool:
         row = self._list.get_row_at_y(int(event.y)) if event.window == self._list.get_window() else None

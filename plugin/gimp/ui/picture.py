@@ -113,7 +113,7 @@ class Preview(Picture):
         self._label = styled(Gtk.Label(no_show_all=True), "plate")
         self.put(self._label, 0, 0)
         self._keymap = Gdk.Keymap.get_for_display(self.get_display())
-        self._keymap.connect("state-changed", lambda _: self.has_pointer and self._hover())
+        self._keymap.connect("state-changed", lambda _: self._hover() if self.has_pointer else None)
         masks = Gdk.EventMask
         self.add_events(
             masks.SCROLL_MASK | masks.SMOOTH_SCROLL_MASK | masks.ENTER_NOTIFY_MASK | masks.LEAVE_NOTIFY_MASK

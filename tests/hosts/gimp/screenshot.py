@@ -10,9 +10,9 @@ from tests.hosts.editors import Editors
 from tests.hosts.gimp.dialog import Desktop
 from tests.hosts.screen import Screen
 
-REGIONS = {
-    "Coffee": ([(0.42, 0.36), (0.48, 0.33), (0.54, 0.37)], {"Exposure": -0.6, "Saturation": 15}),
-    "Table": ([(0.78, 0.12), (0.9, 0.4), (0.9, 0.7), (0.8, 0.9)], {"Exposure": -1.3, "Temperature": -25}),
+REGIONS = {  # each with its tool, its drag and its sliders
+    "Table": ("Brush", [(0.78, 0.12), (0.9, 0.4), (0.9, 0.7), (0.8, 0.9)], {"Exposure": -1.1, "Temperature": -25}),
+    "Coffee": ("Radial", [(0.48, 0.36), (0.63, 0.34)], {"Exposure": 0.4, "Shadows": 30, "Vibrance": 20}),
 }
 
 
@@ -22,14 +22,15 @@ def take(path, folder):
         desktop = Desktop(screen)
         desktop.gimp.show(desktop.gimp.image_of(pixels))
         dialog = desktop.open_dialog().ready()
-        for name, (stroke, sliders) in REGIONS.items():
+        for name, (tool, stroke, sliders) in REGIONS.items():
             dialog.click("New")
+            dialog.click(tool)
             screen.drag(*(dialog.on_photo(*point, pixels.shape) for point in stroke))
             dialog.rename_new_region(name)
             for slider, value in sliders.items():
                 dialog.type_value(slider, value)
         screen.move(*dialog.on_photo(0.12, 0.8, pixels.shape))
-        dialog.find("when you are done")
+        dialog.find("Drag the pin")
         dialog.ready()
         _, x, y, width, height = dialog.window
         Image.fromarray(screen.screenshot()[y : y + height, x : x + width]).save(path, quality=88)

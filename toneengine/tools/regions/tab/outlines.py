@@ -82,8 +82,8 @@ def _bands(shape: LinearGradient, view: View) -> list[_Grip]:
         return _between(shape, start, end + growth, view) if sign > 0 else _between(shape, start - growth, end, view)
 
     def pull(move: Move, sign: int) -> Shape:
-        drag = end - start + sign * move.offset
-        drag = snapped(drag) if move.shift else drag
+        pulled = end - start + sign * move.offset
+        drag = snapped(pulled) if move.shift else pulled
         return _between(shape, start, start + drag, view) if sign > 0 else _between(shape, end - drag, end, view)
 
     def turn(move: Move) -> Shape:

@@ -193,7 +193,7 @@ def test_a_makers_own_format_has_libraws_colours(tmp_path):
     with rawpy.imread(str(tmp_path / "a.pef")) as raw:
         assert raw.rgb_xyz_matrix.any()
         linear = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16, "adjust_maximum_thr": 0}
-        expected = raw.postprocess(**linear, use_camera_wb=True, output_color=rawpy.ColorSpace.Rec2020)
+        expected = raw.postprocess(**linear, output_color=rawpy.ColorSpace.Rec2020)
     np.testing.assert_allclose(read(tmp_path / "a.pef").pixels[99, 99], expected[99, 99] / 65535, rtol=0.005)
 
 

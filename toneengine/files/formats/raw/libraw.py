@@ -44,15 +44,17 @@ def demosaic(raw: rawpy.RawPy, *, in_camera_colours: bool) -> SensorLight:
         return SensorLight.finished(_floats(levels, 1))
     saturation = _saturation(raw)
     levels = raw.postprocess(
-        **_LINEAR, use_camera_wb=True, output_color=rawpy.ColorSpace.raw, highlight_mode=rawpy.HighlightMode.Ignore
+        **_LINEAR,
+        use_camera_wb=_has_balance(raw),
+        output_color=rawpy.ColorSpace.raw,
+        highlight_mode=rawpy.HighlightMode.Ignore,
     )
     balance = _normalised(raw.auto_whitebalance) if _IS_RECENT else white_balance(raw)  # the one that it used
     return SensorLight(_floats(levels, balance.max()), saturation * balance[None, None], balance)
 
 
 def white_balance(raw: rawpy.RawPy) -> Floats:
-    as_shot = raw.camera_whitebalance
-    return _normalised(as_shot if min(as_shot[:3]) > 0 else raw.daylight_whitebalance)
+    return _normalised(raw.camera_whitebalance if _has_balance(raw) else raw.daylight_whitebalance)
 
 
 def interpolate(raw: rawpy.RawPy, mosaic: Floats, *, wide_range: bool) -> Pixels:
@@ -92,6 +94,11 @@ def colour_of_sites(raw: rawpy.RawPy) -> NDArray[np.uint8]:
     """One period of the mosaic from its first visible site: 0 for red, 1 for either green and 2 for blue."""
     pattern = np.roll(np.asarray(raw.raw_pattern), (-raw.sizes.top_margin, -raw.sizes.left_margin), axis=(0, 1))
     return np.where(pattern == 3, 1, pattern)
+
+
+def _has_balance(raw: rawpy.RawPy) -> bool:
+    """Without one, daylight's is used: LibRaw's own guess would differ from frame to frame."""
+    return min(raw.camera_whitebalance[:3]) > 0
 
 
 def _normalised(multipliers: Any) -> Floats:

@@ -58,6 +58,10 @@ class Document(ABC):
         """Those of ``shown``: the same with the earlier result, if there is one."""
 
     @abstractmethod
+    def metadata(self) -> bytes:
+        """A JPEG file with its EXIF, XMP and IPTC data, whatever the picture in it; or nothing."""
+
+    @abstractmethod
     def selection(self) -> bytes: ...
 
     @abstractmethod

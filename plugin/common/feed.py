@@ -1,5 +1,6 @@
 """Keeping the engine's copy of a document up to date. The editors announce no changes, so they are looked for."""
 
+import base64
 import zlib
 from typing import get_args
 
@@ -17,6 +18,7 @@ class Feed:
         self._sent: dict[Aspect, object] = {}  # the fingerprints of what the engine has
         self._seen: dict[Aspect, object] = {}  # those of the last poll
         self._checksums: dict[Aspect, object] = {}
+        self._metadata = ""  # in base64; it is read once for each piece of work, since that takes an export
         self.keeps_limit = False  # whether a selection is only offered, or becomes the Edit's limit
 
     def open(self, work: Stored, *, replaces: str | None = None, keeps_limit: bool) -> None:
@@ -24,6 +26,7 @@ class Feed:
         self.keeps_limit = keeps_limit
         self._checksums.clear()
         self._sent.clear()
+        self._metadata = base64.b64encode(self._document.metadata()).decode()
         self._send_photo(**work._asdict(), replaces=replaces)
         self._send_selection()
 
@@ -76,7 +79,7 @@ class Feed:
         header, payload = self._document.photo()
         self._sent["frame"], self._sent["photo"] = frame, photo
         if is_new := self._is_news("photo", (header, zlib.crc32(payload))):
-            self._client.send("open", payload, **header, **keys)
+            self._client.send("open", payload, metadata=self._metadata, **header, **keys)
             self._checksums.pop("selection", None)
             self.send_result()
         return is_new

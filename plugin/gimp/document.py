@@ -9,7 +9,7 @@ from ..common.client import Result, Stored
 from ..common.confirmation import Written
 from ..common.document import ALL_VISIBLE, Aspect, Document, DocumentError, Origin
 from ..common.protocol import Message
-from . import marks, output, pixels
+from . import marks, metadata, output, pixels
 from .pixels import Encoding, Pulse
 
 _THUMBNAIL_EDGE = 256  # pixels of the thumbnails by which changes are noticed
@@ -129,6 +129,9 @@ class GimpDocument(Document):
         with self._flattened([*self._photo_layers(), *marks.walk([result])]) as layer:
             payload = pixels.read(layer, Encoding(self.image).colour_format(alpha=self._has_alpha), self.pulse)
         return Message({"width": width, "height": height}, payload)
+
+    def metadata(self) -> bytes:
+        return metadata.as_jpeg(self.image)
 
     def selection(self) -> bytes:
         is_empty = Gimp.Selection.is_empty(self.image)

@@ -9,7 +9,7 @@ from ..common.client import Result, Stored
 from ..common.confirmation import Written
 from ..common.document import ALL_VISIBLE, Aspect, Document, Origin
 from ..common.protocol import Message
-from . import output, photo, strokes
+from . import metadata, output, photo, strokes
 from .clipping import check_source
 from .marks import Marks
 from .nodes import colour_space, id_of, is_at_rest, revision, size_of
@@ -83,6 +83,9 @@ class KritaDocument(Document):
     def shown(self) -> Message | None:
         marks = self.marks
         return None if marks.result is None else photo.read(marks, with_result=True)
+
+    def metadata(self) -> bytes:
+        return metadata.as_jpeg(self.image)
 
     def selection(self) -> bytes:
         return photo.read_selection(self.image)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..edit import Edit
+from ..files.editors import with_metadata
 from ..image.arrays import Picture
 from ..image.bitmap import Bitmap
 from ..image.photo import Photo
@@ -122,7 +123,7 @@ class Workbench:
         self._chrome, self._set_aside = None, previous  # should this fail, Apply must not use the previous photo
         if request.replaces is not None:
             Edit.from_json(request.replaces)  # one that is damaged, or a newer release's, must not be lost
-        photo = request.format.photo(payload, request.width, request.height)
+        photo = with_metadata(request.format.photo(payload, request.width, request.height), request.metadata)
         if previous is not None and request.edit is None:
             previous.show(previous.document.with_photo(photo))
             self._chrome = previous

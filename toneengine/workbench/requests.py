@@ -28,6 +28,7 @@ class Open(Request):
     edit: str | None = None
     findings: str | None = None
     replaces: str | None = None
+    metadata: bytes = b""
 
 
 class Shown(Request):

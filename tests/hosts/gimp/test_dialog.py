@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 import pytest
 
+from tests.files import samples
 from tests.hosts.editors import wait_until
 from tests.hosts.gestures import Gestures
 from tests.hosts.gimp.dialog import Desktop, Hands
@@ -216,13 +217,16 @@ def test_hdr_asks_before_converting_and_can_make_a_copy(desktop, image):
     assert gimp.seen(copy).max() > 1.5
 
 
-def test_an_ultra_hdr_file_is_exported_and_the_dialog_goes_on(desktop, image, tmp_path):
+def test_an_ultra_hdr_file_is_exported_and_the_dialog_goes_on(desktop, tmp_path, request):
+    (tmp_path / "a.jpg").write_bytes(samples.jpeg(samples.cat(), exif=samples.camera_exif()))
+    display = desktop.gimp.show(desktop.gimp.load(str(tmp_path / "a.jpg")))
+    request.addfinalizer(lambda: desktop.gimp.close(display))
     dialog = desktop.open_dialog().ready()
     dialog.click("HDR")
     dialog.click("Expand to HDR")
     dialog.choose("Export HDR", tmp_path / "glow.jpg")
     dialog.find("Exported")
-    assert b"hdrgm" in (tmp_path / "glow.jpg").read_bytes()
+    assert all(part in (tmp_path / "glow.jpg").read_bytes() for part in (b"hdrgm", b"Model One", b"2024:05:06"))
     dialog.click("Cancel")
     dialog.reply("Discard", "Discard")
     dialog.closed()

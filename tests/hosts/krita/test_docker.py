@@ -6,6 +6,7 @@ import signal
 import numpy as np
 import pytest
 
+from tests.files import samples
 from tests.hosts import painting
 from tests.hosts.editors import wait_until
 from tests.hosts.gestures import Gestures
@@ -254,10 +255,16 @@ def test_the_other_tabs_work_and_hdr_goes_into_a_copy(docker):
 
 
 def test_an_ultra_hdr_file_is_exported_and_the_docker_goes_on(docker, tmp_path):
+    (tmp_path / "a.jpg").write_bytes(samples.jpeg(samples.cat(), exif=samples.camera_exif()))
+    docker.krita.close_all()
+    docker.krita.load(str(tmp_path / "a.jpg"))
+    docker.krita.view()
+    docker.krita.run("docker().wake()")
+    docker.at_rest()
     docker.tab("HDR")
     docker.tick("hdr.on")
     docker.choose("hdr.export", "Export HDR", tmp_path / "glow.jpg")
-    assert b"hdrgm" in (tmp_path / "glow.jpg").read_bytes()
+    assert all(part in (tmp_path / "glow.jpg").read_bytes() for part in (b"hdrgm", b"Model One", b"2024:05:06"))
 
 
 def test_white_is_picked_and_the_edit_is_run_on_a_folder(docker, tmp_path):

@@ -1,7 +1,8 @@
 """The layers of the mask network, written once for training and for run time.
 
 A frozen EfficientNet-Lite2 (Tan and Le 2019) encodes the photo. A feature pyramid (Lin et al. 2017) decodes that into
-the subject, the people and the sky. A small U-Net, which alone runs again for each stroke, finds the object under it.
+the subject and the people, and a smaller one into the sky. A small U-Net, which alone runs again for each stroke, finds
+the object under it.
 """
 
 from collections.abc import Sequence
@@ -76,7 +77,7 @@ def encode(layers: Layers[T], picture: T) -> list[T]:
 
 
 def decode(layers: Layers[T], encoded: Sequence[T]) -> tuple[T, T, list[T]]:
-    """The logits of the classes at stride 4, the embeddings, and the features that the stroke head takes."""
+    """The subject's and people's logits at stride 4, the embeddings, and the features that the stroke head takes."""
     x32 = layers.conv("in32", encoded[3], 128, activation="relu")
     x32 = _residual(layers, "deep32", x32, 128)
     x32 = _residual(layers, "out32", _with_context(layers, "context32", x32, 128), 128)
@@ -86,7 +87,7 @@ def decode(layers: Layers[T], encoded: Sequence[T]) -> tuple[T, T, list[T]]:
     x8 = layers.conv("out8", _merged(layers, "up8", x16, near8, 48), 48, 3, activation="relu")
     near4 = layers.conv("in4", encoded[0], 16)
     x4 = layers.conv("out4", _merged(layers, "up4", x8, near4, 16), 16, 3, normalised=False, activation="relu")
-    logits = layers.conv("classes", x4, len(CLASSES), normalised=False)
+    logits = layers.conv("classes", x4, 2, normalised=False)
     meaning = layers.conv("meaning", x8, EMBEDDING_CHANNELS)
     appearance = layers.conv("appearance", encoded[1], EMBEDDING_CHANNELS)
     pyramid = (layers.concat([x4, near4]), layers.concat([x8, near8]), x16, x32)
@@ -95,6 +96,16 @@ def decode(layers: Layers[T], encoded: Sequence[T]) -> tuple[T, T, list[T]]:
         for level, (x, channels) in enumerate(zip(pyramid, STROKE_CHANNELS, strict=True))
     ]
     return logits, layers.concat([meaning, appearance]), features
+
+
+def decode_sky(layers: Layers[T], encoded: Sequence[T]) -> T:
+    """Its logits at stride 4. Few photos name their sky, and beside the subject it is learnt as any background."""
+    x32 = _with_context(layers, "sky.context32", layers.conv("sky.in32", encoded[3], 64, activation="relu"), 64)
+    x32 = _residual(layers, "sky.out32", x32, 64)
+    x16 = _merged(layers, "sky.up16", x32, layers.conv("sky.in16", encoded[2], 32), 32)
+    x16 = layers.conv("sky.out16", x16, 32, 3, activation="relu")
+    x8 = _merged(layers, "sky.up8", x16, layers.conv("sky.in8", encoded[1], 16), 16)
+    return layers.doubled(layers.conv("sky.out8", x8, 1, 3, normalised=False))
 
 
 def follow_strokes(layers: Layers[T], cues: T, features: Sequence[T]) -> T:

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Pixels, Plane, Planes
-from .architecture import CUE_CHANNELS, EMBEDDING_CHANNELS, EMBEDDINGS, STROKE_CHANNELS, decode, encode, follow_strokes
+from .architecture import (
+    CUE_CHANNELS,
+    EMBEDDING_CHANNELS,
+    EMBEDDINGS,
+    STROKE_CHANNELS,
+    decode,
+    decode_sky,
+    encode,
+    follow_strokes,
+)
 from .cues import stroke_planes, stroke_samples
 from .encoder import encoder_weights
 from .graph import Compiled, Graph, Tensor
@@ -56,7 +65,7 @@ def _loaded() -> tuple[Compiled, Compiled]:
     def look(graph: Graph, inputs: list[Tensor]) -> list[Tensor]:
         encoded = encode(graph, inputs[0])
         logits, embeddings, features = decode(graph, encoded)
-        return [logits, embeddings, encoded[-1], *features]
+        return [graph.concat([logits, decode_sky(graph, encoded)]), embeddings, encoded[-1], *features]
 
     def follow(graph: Graph, inputs: list[Tensor]) -> list[Tensor]:
         return [follow_strokes(graph, inputs[0], inputs[1:])]

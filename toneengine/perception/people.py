@@ -5,10 +5,12 @@ import numpy as np
 from ..image.arrays import Plane
 from ..image.photo import Photo
 from ..image.planes import Marks, distance_to, sigmoid, touching
+from .faces import Face
 from .outline import outlined
 from .scene import NEVER, Scene, scene_of
 
 SURE = 2.5  # a logit that some part of each person must pass
+SHOULDERS = 1.5  # in widths of a face: how far to either side of its middle its body reaches
 AIM = 0.05  # of the long edge: a click may miss a person by this much
 
 
@@ -31,5 +33,19 @@ def _person(scene: Scene, people: Marks, at: tuple[float, float]) -> Plane:
         return np.full(people.shape, NEVER, np.float32)
     click = np.zeros_like(people)
     click[tuple(pixels[misses < misses.min() + 3].T)] = True
-    logits = scene.object_logits(click, np.zeros_like(click), closely=True)
-    return np.where(distance_to(touching(people, click) | (logits > 1)) < 4, logits + 0.5, NEVER)
+    own, others = _faces(scene, people, at)
+    click |= own
+    logits = scene.object_logits(click, others, closely=True)
+    return np.where(distance_to(touching(people & (logits > -0.5), click)) < 4, logits + 0.5, NEVER)
+
+
+def _faces(scene: Scene, people: Marks, at: tuple[float, float]) -> tuple[Marks, Marks]:
+    """Lines from brow to chest: of the face that is over the place, and of the others. People mostly stand upright."""
+    own, others = np.zeros((2, *people.shape), bool)
+    offsets = [abs(face.left + face.right - 2 * at[0]) / (face.right - face.left) / 2 for face in scene.faces]
+    for face, offset in zip(scene.faces, offsets, strict=True):
+        width, height = face.right - face.left, face.bottom - face.top
+        line = Face(face.left + 0.4 * width, face.top + 0.3 * height, face.right - 0.4 * width, face.bottom + height)
+        is_own = offset == min(offsets) and offset < SHOULDERS and at[1] > face.top - height / 2
+        (own if is_own else others)[line.slices(*people.shape)] = True
+    return own & people, others & people & ~own

@@ -3,14 +3,15 @@
 import cv2
 import numpy as np
 
-from ..image.arrays import Floats, Pixels, Plane, ramp
+from ..image.arrays import Floats, Pixels, Plane, brightest_channel, ramp
 from ..image.photo import Photo
-from ..image.planes import distance_to
+from ..image.planes import distance_to, sigmoid, touching
 from ..propagation.separation import Separation, on_pixels
 from .outline import resized, smoothed_along_edges
-from .scene import scene_of
+from .scene import Scene, scene_of
 
 SURE, SMALLEST_SKY = 0.9, 0.01  # there is a sky if this probability is passed on this share of the photo
+SMOOTH, POSSIBLE = 0.02, -5.0  # the largest step in sRGB across three pixels, and the lowest logit, of open sky
 GRID_EDGE = 48  # local colours are kept on a grid this fine
 BAND = 0.035  # of the long edge: how far from the rough outline colours alone decide
 GAP_REACH = 0.1  # of the long edge: how far from open sky gaps are looked for
@@ -24,7 +25,16 @@ def find_sky(working: Photo) -> Plane:
     probability = scene.probability("sky")
     if (probability > SURE).mean() < SMALLEST_SKY:
         return np.zeros_like(probability)
+    probability = sigmoid(sky_logits(scene))
     return sky_matted(ramp(smoothed_along_edges(probability, scene.picture, reach=0.04), 0.3, 0.7), scene.picture)
+
+
+def sky_logits(scene: Scene) -> Plane:
+    """A sky does not end without an edge: where it is sure, it runs on over whatever is smooth and may be sky."""
+    logits, blurred = scene.logits("sky"), cv2.GaussianBlur(scene.picture, (0, 0), 1)
+    steps = brightest_channel(np.asarray(cv2.morphologyEx(blurred, cv2.MORPH_GRADIENT, np.ones((3, 3))), np.float32))
+    is_open = touching((steps < SMOOTH) & (logits > POSSIBLE), sigmoid(logits) > SURE)
+    return np.where(is_open, np.maximum(logits, -POSSIBLE), logits)
 
 
 def sky_matted(rough: Plane, encoded: Pixels, long_edge: int | None = None) -> Plane:

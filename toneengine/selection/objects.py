@@ -1,6 +1,7 @@
 """The object under an area's strokes. Each stroke corrects what those before it found, and only where it is drawn."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import cv2
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ..image.arrays import Plane, ramp
 from ..image.planes import Marks, distance_to, sigmoid, touching
 from ..perception.scene import NEVER, Scene
+from ..perception.sky import sky_logits
 from ..runtime.recent import Recent
 from .scribbles import Scribble
 
@@ -77,7 +79,7 @@ class ObjectFinder:
 
     def is_on_sky(self, paint: Marks, protect: Marks | None = None) -> bool:
         """Whether the paint lies on the sky, and no part of the open sky is protected."""
-        sky = self.scene.logits("sky")
+        sky = self._sky
         is_denied = protect is not None and (sky[protect] > OPEN_SKY).any()
         return bool(paint.any() and (sky[paint] > 0).mean() > MOSTLY and not is_denied)
 
@@ -86,6 +88,10 @@ class ObjectFinder:
         if not protect.any():
             return np.ones(protect.shape, np.float32)
         return sigmoid(-2 * (self.scene.object_logits(protect, paint, closely=False) + 1))
+
+    @cached_property
+    def _sky(self) -> Plane:
+        return sky_logits(self.scene)
 
     def _after(self, belief: Belief, step: Step, start: Callable[[], Belief], closely: bool) -> Belief:
         marks = np.select([step.protect, step.paint, step.erase], [np.int8(-1), np.int8(1), np.int8(0)], belief.marks)
@@ -105,7 +111,7 @@ class ObjectFinder:
 
     def _object(self, paint: Marks, protect: Marks, closely: bool) -> Plane:
         if self.is_on_sky(paint, protect):
-            return np.maximum(self.scene.logits("sky"), self.scene.object_logits(paint, protect, closely=False) - APART)
+            return np.maximum(self._sky, self.scene.object_logits(paint, protect, closely=False) - APART)
         if (remoteness := self._from_face(paint)) is not None:
             logits = self.scene.object_logits(paint, protect | (abs(remoteness - 1.5) < 0.05), closely=closely)
             return np.minimum(logits + 3 * (remoteness < 0.9), 20 * (1.12 - remoteness)).clip(NEVER)
@@ -137,7 +143,7 @@ class ObjectFinder:
             new = OWN_SHARE * own + (1 - OWN_SHARE) * joint
             new = np.where(_slivers((new <= 0) & (old <= 0)) & (own > 0), own, new)
             if sign > 0 and self.is_on_sky(stroke, opposite):
-                new = np.maximum(new, self.scene.logits("sky"))
+                new = np.maximum(new, self._sky)
         gained = (new > 0) & (old <= 0)
         if (undone := gained & (belief.corrected == -sign)).any():
             gained &= ~undone | (from_stroke < distance_to(opposite))

@@ -12,7 +12,7 @@ from ..image.photo import Photo
 from ..image.planes import distance_to, sigmoid, touching
 from ..perception.appearance import tones
 from ..perception.scene import Scene, scene_of
-from ..perception.sky import sky_matted
+from ..perception.sky import find_sky, sky_matted
 from ..propagation.matting import STRANDS, from_trimap, matted
 from ..runtime.recent import Recent
 from ..runtime.threads import together
@@ -102,6 +102,8 @@ class StrokeMasks:
             inside, outside = (weights > FIRM for weights in constraints)
             guess = sigmoid(2 * finder.scene.object_logits(inside, outside, 1 - constraints.protected, closely=False))
             mask = from_trimap(inside, outside, guess, encoded)
+        elif base is None and propagation.colour_aware and self._is_just_sky(paintwork, finder):
+            mask = self._sky
         else:
             key, steps = query._replace(strokes=(), reach=0, similar=False), partial(self._step, query.side)
             belief = finder.follow(query.strokes, steps, start, key, draft=draft)
@@ -116,6 +118,13 @@ class StrokeMasks:
         if query.similar:
             mask = self.with_similar(mask, constraints.protected)
         return narrowed(mask, query.reach, constraints.painted) if query.reach < THE_OBJECT else mask
+
+    def _is_just_sky(self, paintwork: Paintwork, finder: ObjectFinder) -> bool:
+        """Whether the sky's own matte agrees with every stroke."""
+        painted, protected = (weights > 0 for weights in paintwork.constraints)
+        if paintwork.picked.any() or not finder.is_on_sky(painted):
+            return False
+        return bool((self._sky[painted] > FIRM).mean() > 0.95 and not (self._sky[protected] > 1 - FIRM).any())
 
     def _seen(self, query: Query) -> Paintwork:
         paintwork = self.paintwork(query.strokes)
@@ -146,6 +155,10 @@ class StrokeMasks:
             return ObjectFinder(scene_of(self._working) if in_colour else Scene(self._working, in_colour=False))
 
         return self._finders.get(propagation.colour_aware, make)
+
+    @cached_property
+    def _sky(self) -> Plane:
+        return find_sky(self._working)
 
     @cached_property
     def _tones(self) -> Floats:

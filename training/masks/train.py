@@ -1,6 +1,6 @@
-"""Fit the decoder and the stroke head to the cached views, in a given time.
+"""Fit the decoder and the stroke head, or the sky's decoder, to the cached views, in a given time.
 
-python -m training.masks.train CACHE WEIGHTS.npz MINUTES PROCESSOR_MINUTES
+python -m training.masks.train (objects | sky) CACHE WEIGHTS.npz MINUTES PROCESSOR_MINUTES
 """
 
 import sys
@@ -15,7 +15,7 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from toneengine.perception.architecture import EMBEDDINGS, decode, follow_strokes
+from toneengine.perception.architecture import EMBEDDINGS, decode, decode_sky, follow_strokes
 from toneengine.perception.cues import SAMPLES, stroke_planes, stroke_samples
 
 from .layers import Trainable
@@ -27,23 +27,26 @@ BATCH = 16
 MUON_RATE, ADAM_RATE = 0.012, 0.003
 WARM_UP = 60  # steps
 DROPOUT = (0.0, 0.03, 0.08, 0.12)  # of each level's channels
-CLASS_WEIGHTS = (1.0, 1.2, 0.6)
-TWICE = (b"voc2007", b"coco")  # in each epoch: only these tell objects and people that touch apart
+CLASS_WEIGHTS = (1.0, 1.2)
+# How often a source's views come in an epoch, if not once.
+OBJECT_SHARES = {b"voc2007": 2.0, b"coco": 2.0}  # only these tell objects and people that touch apart
+SKY_SHARES = {b"duts_tr": 0.3, b"bsds": 0.0, b"coco_person": 0.3, b"ade_land": 1.5, b"ade20k": 2.0}
 SELF_TRAINING_FROM = 0.2  # of the time
 WEAK = 0.15  # the weight of a label that is only the network's own opinion
 
 
-def train(cache: Path, output: Path, seconds: float, processor_seconds: float) -> None:
+def train(part: str, cache: Path, output: Path, seconds: float, processor_seconds: float) -> None:
     """The learning rate falls to nothing as either kind of time runs out. A checkpoint is gone on from."""
     random, layers = np.random.default_rng(), Trainable()
-    batches = _batches(cache, random)
-    _losses(layers, next(batches), random, self_training=False)  # makes the layers
+    objective, shares = {"objects": (_losses, OBJECT_SHARES), "sky": (_sky_loss, SKY_SHARES)}[part]
+    batches = _batches(cache, shares, random)
+    objective(layers, next(batches), random, self_training=False)  # makes the layers
     wide = [p.ndim == 2 and len(p) > 3 for p in layers.parameters()]
     muon = Muon(p for p, is_wide in zip(layers.parameters(), wide, strict=True) if is_wide)
     others = [p for p, is_wide in zip(layers.parameters(), wide, strict=True) if not is_wide]
     adam = torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)
     start, recent, before = time.monotonic(), [], 0.0
-    if (checkpoint := output.with_suffix(".pt")).exists():
+    if (checkpoint := output.with_suffix(f".{part}.pt")).exists():
         state, before = torch.load(checkpoint)
         layers.load_state_dict(state)
     for step, batch in enumerate(batches, 1):
@@ -52,7 +55,7 @@ def train(cache: Path, output: Path, seconds: float, processor_seconds: float) -
         if progress >= 1:
             break
         rate = min(step / WARM_UP, 1, (1 - progress) / 0.8)
-        losses = _losses(layers, batch, random, self_training=progress > SELF_TRAINING_FROM)
+        losses = objective(layers, batch, random, self_training=progress > SELF_TRAINING_FROM)
         layers.zero_grad()
         losses.sum().backward()
         adam.param_groups[0]["lr"] = ADAM_RATE * rate
@@ -61,27 +64,28 @@ def train(cache: Path, output: Path, seconds: float, processor_seconds: float) -
         recent.append(losses.detach().numpy())
         if step % 100 == 0:
             print(f"{step * BATCH} views, {progress:.0%}: losses {np.mean(recent[-100:], axis=0).round(3)}", flush=True)
-            _save(layers, progress, output)
-    _save(layers, 1.0, output)
+            _save(layers, progress, checkpoint, output)
+    _save(layers, 1.0, checkpoint, output)
 
 
-def _save(layers: Trainable, progress: float, output: Path) -> None:
-    torch.save((layers.state_dict(), progress), output.with_suffix(".pt"))
-    np.savez(output.with_suffix(".part.npz"), **layers.exported())
+def _save(layers: Trainable, progress: float, checkpoint: Path, output: Path) -> None:
+    torch.save((layers.state_dict(), progress), checkpoint)
+    others = dict(np.load(output)) if output.exists() else {}
+    np.savez(output.with_suffix(".part.npz"), **others | layers.exported())
     output.with_suffix(".part.npz").replace(output)
 
 
-def _batches(cache: Path, random: Generator) -> Iterator[list[np.void]]:
+def _batches(cache: Path, shares: dict[bytes, float], random: Generator) -> Iterator[list[np.void]]:
     while True:
         records = [record for path in sorted(cache.glob("*.npy")) for record in np.load(path, mmap_mode="r")]
-        records += [record for record in records if record["source"] in TWICE]
+        records = [r for r in records for _ in range(int(shares.get(r["source"], 1) + random.random()))]
         order = random.permutation(len(records))
         for first in range(0, len(records) - BATCH, BATCH):
             yield [records[number] for number in order[first : first + BATCH]]
 
 
 def _losses(layers: Trainable, batch: Sequence[np.void], random: Generator, *, self_training: bool) -> Tensor:
-    """Of the three classes, of first strokes, and of second ones: half corrections, half on something else."""
+    """Of the subject and of people, of first strokes, and of second ones: half corrections, half on something else."""
     logits, embeddings, features = decode(layers, [_level(batch, level) for level in range(len(DROPOUT))])
     logits = logits.float().contiguous()
     opinions = logits.detach().sigmoid().numpy()
@@ -104,6 +108,16 @@ def _losses(layers: Trainable, batch: Sequence[np.void], random: Generator, *, s
     attempts = zip(batch, tasks, attempt(tasks), strict=True)
     attempt([corrected(task, result, random) if random.random() < 0.45 else fresh(r) for r, task, result in attempts])
     return torch.stack(losses)
+
+
+def _sky_loss(layers: Trainable, batch: Sequence[np.void], random: Generator, *, self_training: bool) -> Tensor:
+    """Only labelled pixels count: its own opinions would teach it that any background is sky, or that none is."""
+    logits = decode_sky(layers, [torch.empty(0), *(_level(batch, level) for level in (1, 2, 3))])[:, 0].float()
+    planes = [cv2.LUT(record["segments"], record["table"][:, SKY].copy()) for record in batch]
+    truth, known = (
+        np.array([halved(p) for p in each]) for each in (np.equal(planes, YES), np.not_equal(planes, UNKNOWN))
+    )
+    return _loss(logits, truth / np.maximum(known, 1e-3), known)[None]
 
 
 def _level(batch: Sequence[np.void], level: int) -> Tensor:
@@ -131,7 +145,7 @@ def _cues(tasks: Sequence[Task], embeddings: Tensor) -> Tensor:
 
 def _labels(record: np.void, opinions: Plane | None) -> tuple[Plane, Plane]:
     """Each class's truth and its weight. Where the labels are silent, the network's ``opinions`` fill in."""
-    planes = [cv2.LUT(record["segments"], record["table"][:, column].copy()) for column in (SUBJECT, PEOPLE, SKY)]
+    planes = [cv2.LUT(record["segments"], record["table"][:, column].copy()) for column in (SUBJECT, PEOPLE)]
     truth, known = (
         np.array([halved(plane) for plane in each]) for each in (np.equal(planes, YES), np.not_equal(planes, UNKNOWN))
     )
@@ -153,14 +167,6 @@ def _labels(record: np.void, opinions: Plane | None) -> tuple[Plane, Plane]:
     if opinions is not None:
         silent = (known == NO) & (halved(record["segments"] != UNLABELLED) > 0.5)
         known[PEOPLE] += WEAK * silent[PEOPLE] * (opinions[PEOPLE] < 0.4)
-        # The sky is judged away from the objects, and carried up to them, or it would learn to keep its distance.
-        away = cv2.erode(silent[SKY].astype(np.float32), np.ones((5, 5), np.uint8))
-        around = cv2.blur(away * opinions[SKY], (9, 9)) / (cv2.blur(away, (9, 9)) + 1e-6)
-        sky = np.where(away > 0, opinions[SKY], np.maximum(around, opinions[SKY]))
-        has_sky = (opinions[SKY, : len(sky) // 4] > 0.95).mean() > 0.25
-        taken = silent[SKY] & (sky > 0.7) & has_sky
-        truth[SKY] += taken
-        known[SKY] += WEAK * (taken | silent[SKY] & (sky < (0.05 if has_sky else 0.4)))
     return truth, known
 
 
@@ -179,4 +185,4 @@ def _loss(logits: Tensor, truth: Plane, known: Plane) -> Tensor:
 if __name__ == "__main__":
     torch.set_num_threads(1)
     cv2.setNumThreads(1)
-    train(Path(sys.argv[1]), Path(sys.argv[2]), 60 * float(sys.argv[3]), 60 * float(sys.argv[4]))
+    train(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]), 60 * float(sys.argv[4]), 60 * float(sys.argv[5]))

@@ -20,7 +20,7 @@ def hidden(regions, shadows, highlights):
 def energies(regions, shadows, highlights, important, moves):
     """Equations 2 and 3, region by region, for rows of moves by zone."""
     zones, sizes, moved = regions.zones, regions.sizes, moves[:, regions.zones]
-    weights = np.where(zones < 5, shadows, highlights) * (zones != 5) * sizes
+    weights = np.where(zones < 5, shadows, highlights) * (zones != 5) * sizes**2  # the detail is spread evenly
     data = np.log1p(np.exp(-np.abs(moved))) @ (weights * np.maximum(regions.share(important), 0.01))
     pairwise = 0
     for i, j, contrast in zip(*regions.neighbours, regions.relative_contrasts(), strict=True):
@@ -57,6 +57,17 @@ def test_a_dark_face_is_lifted_further_than_the_same_patch_of_wall():
     regions = stripes([8, 1, 8], [40, 20, 40])
     face, detail = (regions.labels == 1).astype(np.float32), hidden(regions, 0.2, 0.2)
     assert best_moves(regions, detail, face)[1] > best_moves(regions, detail, 0 * face)[1]
+
+
+def test_of_two_dark_regions_the_one_that_hides_the_detail_is_lifted_further():
+    regions = stripes([8, 1, 8, 2, 8], 20)
+    nothing = np.zeros_like(regions.luma)
+    first, second = (
+        best_moves(regions, HiddenDetail((regions.labels == label) / np.float32(400), nothing), nothing)
+        for label in (1, 3)
+    )
+    assert first[1] > second[1]
+    assert second[2] > first[2]
 
 
 def test_relative_contrast_is_the_distance_between_histograms():

@@ -68,9 +68,8 @@ def _choices(zones: range) -> NDArray[np.float64]:
 
 def _data_costs(regions: ZoneRegions, detail: HiddenDetail, important: Plane) -> Values:
     """Equation 2 for each (zone, move), with detail, size and importance as weights of -log(sigmoid)."""
-    hidden = np.select(
-        [regions.zones < MIDDLE_ZONE, regions.zones > MIDDLE_ZONE], [detail.shadows.sum(), detail.highlights.sum()]
-    )
+    own = [regions.share(plane) * regions.visibility.sum() for plane in detail]  # each region's hidden detail
+    hidden = np.select([regions.zones < MIDDLE_ZONE, regions.zones > MIDDLE_ZONE], own)
     weights = hidden * regions.sizes * np.maximum(regions.share(important), LEAST_IMPORTANCE)
     return np.bincount(regions.zones, weights, ZONES)[ORIGINS] * np.log1p(np.exp(-np.abs(MOVES)))
 

@@ -53,14 +53,14 @@ def back_lit(picture: Pixels, shaded: Plane, stops: float, random: Generator) ->
 
 def in_deep_shade(picture: Pixels, random: Generator) -> Pixels:
     """All but the photo's bright areas is in the shade, as under trees or in a street."""
-    luma = cv2.medianBlur(picture @ LUMA_WEIGHTS, 5)
+    luma = np.asarray(cv2.medianBlur(picture @ LUMA_WEIGHTS, 5), np.float32)
     return back_lit(picture, ramp(luma, 0.72, 0.55), random.uniform(2.5, 4.5), random)
 
 
 def silhouetted(picture: Pixels, shaded: Plane, random: Generator) -> Pixels:
     """Against a sky that may be a sunset's."""
     warmth = np.linspace(random.uniform(-0.5, 0.3), random.uniform(0, 1), len(picture), dtype=np.float32)
-    sky = picture * np.exp2(np.outer(warmth, np.float32([0.2, -0.25, -0.9])))[:, None]
+    sky = picture * np.exp2(np.outer(warmth, np.array([0.2, -0.25, -0.9], np.float32)))[:, None]
     return back_lit(sky.clip(0, 1), shaded, random.uniform(7.5, 11), random)
 
 
@@ -84,7 +84,7 @@ def by_night(picture: Pixels, sky: Plane, random: Generator) -> Pixels:
     pools, glow = (cv2.GaussianBlur(lamps, (0, 0), sigma) for sigma in (random.uniform(8, 20), 2))
     lit = (pools / max(pools.max(), 1e-6)) ** 2 * (1 - sky) * random.uniform(0.6, 2) + 2 ** random.uniform(-7, -4)
     light = decode_srgb(picture) * lit[..., None] + (2 * lamps + glow)[..., None]
-    return encode_srgb(np.minimum(light * np.float32([1, random.uniform(0.7, 1), random.uniform(0.4, 1)]), 1))
+    return encode_srgb(np.minimum(light * np.array([1, random.uniform(0.7, 1), random.uniform(0.4, 1)], np.float32), 1))
 
 
 def with_dark_skin(picture: Pixels, people: Plane, random: Generator) -> Pixels:
@@ -109,7 +109,7 @@ def page(random: Generator) -> Pixels:
         line = "".join(random.choice(list("etaoinshrdlu   "), int(sheet.shape[1] / 18 / size)))
         cv2.putText(sheet, line, (60, y), cv2.FONT_HERSHEY_SIMPLEX, size, 255, int(random.integers(1, 3)))
     ink = cv2.resize(sheet, None, fx=0.3, fy=0.3, interpolation=cv2.INTER_AREA) / np.float32(255)
-    cream = np.float32([1, 1, 1]) - random.uniform(0, 0.05) * np.float32([0, 0.4, 2])
+    cream = 1 - random.uniform(0, 0.05) * np.array([0, 0.4, 2], np.float32)
     return (paper * (1 - random.uniform(0.7, 0.95) * ink))[..., None] * cream
 
 

@@ -62,7 +62,8 @@ class Shot(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        subject, people, sky = (sigmoid(resized(each, *self.codes.shape[:2])) for each in np.float32(self.logits))
+        logits = self.logits.astype(np.float32)
+        subject, people, sky = (sigmoid(resized(each, *self.codes.shape[:2])) for each in logits)
         return Layout(subject, people, sky, self.features)
 
     def varied(self, kind: str, picture: Pixels, reference: Pixels | None = None) -> Self:

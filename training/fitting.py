@@ -26,7 +26,8 @@ class Recipe(NamedTuple):
 
 
 def read_photo(path: Path) -> Photo:
-    return Photo(decode_srgb(np.arange(256, dtype=np.float32) / 255)[cv2.imread(str(path))[..., ::-1]])
+    codes = np.asarray(cv2.imread(str(path), cv2.IMREAD_COLOR_RGB), np.uint8)
+    return Photo(decode_srgb(np.arange(256, dtype=np.float32) / 255)[codes])
 
 
 def fit_ensemble(rows: Floats, targets: Floats, weights: Floats, recipe: Recipe) -> Ensemble:

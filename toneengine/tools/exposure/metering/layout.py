@@ -47,4 +47,4 @@ class Layout:
         for number, (_, top, _, _, area) in enumerate(boxes):
             if number and area > _SMALLEST_PERSON * inside.size:
                 chins[number] = top + _HEAD_HEIGHT * depth[figures == number].max()
-        return self.people * (np.arange(len(inside))[:, None] < chins[figures])
+        return self.people * (np.arange(len(inside))[:, None] < chins[np.asarray(figures, np.intp)])

@@ -19,8 +19,8 @@ from toneengine.tools.tonemap import ToneMapper, ToneMapping
 from toneengine.tools.tonemap.estimation import Targets
 
 # Set by eye, because TMQI rewards more texture, more burnt highlights and paler blacks than look natural.
-LEAST = Targets(0.455, 0.051, 0.08, 6.2, 0.72, 0.25, -0.1, 1.0, 0.25, 0.06)
-MOST = Targets(0.48, 0.057, 0.12, 7.4, 0.9, 0.5, 0.15, 1.35, 0.45, 0.1)
+LEAST = Targets(0.46, 0.052, 0.03, 6.6, 0.65, 0.3, -0.05, 1.05, 0.6, 0.07)
+MOST = Targets(0.475, 0.056, 0.06, 7.6, 0.85, 0.5, 0.1, 1.35, 0.75, 0.1)
 CANDIDATES = 16
 AVERAGED = 4  # of the best candidates; the very best owes too much to luck
 STRUCTURE_WEIGHT = 0.5  # beside the index, which alone would trade structure for contrast

@@ -5,7 +5,7 @@ of the room between the knee and white. That has an exact inverse, so a stage ca
 light, change it there and roll it off again, and every stage's result is still a picture that a screen can show.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ..runtime.powers import exp2, log2
 from ..runtime.threads import for_rows
 from .arrays import Floats, Pixels, Plane
 from .colour import ColourSpace
+
+Light = TypeVar("Light", Floats, np.float32)
 
 KNEE = np.float32(0.45)  # 1.3 stops above middle grey
 MOST_STOPS = np.float32(60)  # keeps the brightest finite pixel finite
@@ -50,7 +52,8 @@ class Shoulder(NamedTuple):
     def stops_between(self, old: Floats, new: Floats) -> Floats:
         """The exposure that takes each grey to its new value."""
         stops = np.empty(old.shape, np.float32)
-        _stops_between(*(each.astype(np.float32, copy=False).ravel() for each in (old, new, stops)), self.terms[0])
+        old, new = (each.astype(np.float32, copy=False).ravel() for each in (old, new))
+        _stops_between(old, new, stops.ravel(), np.float32(self.curvature))
         return stops
 
     def exposed(self, pixels: Pixels, space: ColourSpace, stops: Plane) -> Pixels:
@@ -78,14 +81,14 @@ ENDLESS = Shoulder(1.0)  # Reinhard's curve, from the knee up
 CAMERA = Shoulder(0.85, is_known=False)
 
 
-def _scene_of(shown: Floats, curvature: np.float32) -> Floats:
+def _scene_of(shown: Light, curvature: np.float32) -> Light:
     """Beyond white it goes on in proportion."""
     beyond = np.maximum(shown, _ONE)
     excess = np.maximum(shown / beyond - KNEE, _ZERO)
     return beyond * (np.minimum(shown, KNEE) + excess / np.maximum(_ONE - curvature * excess / _ROOM, _FLATTEST))
 
 
-def _shown_of(scene: Floats, curvature: np.float32) -> Floats:
+def _shown_of(scene: Light, curvature: np.float32) -> Light:
     excess = np.maximum(scene - KNEE, _ZERO)
     return np.minimum(scene, KNEE) + excess / (_ONE + curvature * excess / _ROOM)
 

@@ -25,7 +25,8 @@ class Smoother:
 
     def __init__(self, stops: Plane, smoothness: float, *, wraps_around: bool) -> None:
         self._overlap = overlap_of(stops.shape[1], wraps_around=wraps_around)
-        guide = cv2.bilateralFilter(wrapped(stops.astype(np.float32), self._overlap), 5, _GRAIN, 2)
+        padded = wrapped(stops.astype(np.float32), self._overlap)
+        guide = np.asarray(cv2.bilateralFilter(padded, 5, _GRAIN, 2), np.float32)
         outlines = _outlines(guide)
 
         def links(steps: Plane, heights: Plane) -> Plane:
@@ -47,7 +48,7 @@ def _outlines(stops: Plane) -> Plane:
     large = step_heights(cv2.medianBlur(levels, _AREA).astype(np.float32) / _LEVELS_A_STOP)
     steps = step_heights(stops) / 2
     busyness = cv2.erode(cv2.blur(steps, (_AREA, _AREA)), np.ones((2 * _AREA, 2 * _AREA), np.uint8))
-    return np.maximum(large, 2 * steps * (1 - ramp(busyness, *_PLAIN)))
+    return np.maximum(large, 2 * steps * (1 - ramp(np.asarray(busyness, np.float32), *_PLAIN)))
 
 
 def step_heights(stops: Plane) -> Plane:

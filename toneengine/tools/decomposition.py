@@ -28,7 +28,7 @@ from ..runtime.findings import FindingCache
 _SMOOTHNESS = 10.0  # a few times tone mapping's, so that the modelling of a face is detail
 _BLACK = 2.0**-9  # of the bright tones: added to the light, since a step between two of the lowest codes is no edge
 # The blacks lie at the first percentile, but well under the others: an evenly dark subject is not the photo's black.
-_PERCENTILES, _DARKEST_SHARES, _SAMPLES = (0.5, 15, 90), (1.2, 0.22, 0.03), 20_000
+_PERCENTILES, _DARKEST_SHARES, _SAMPLES = (0.5, 15, 90), (1.2, 0.22, 0.016), 20_000
 _EDGE_STOPS = 2.5  # a pixel this far from the base is another thing, such as a twig against the sky, and not texture
 _FINEST = 0.8  # working pixels: the sigma of the detail that negative clarity leaves
 _HAZE_PATCH = 0.02  # of the long edge

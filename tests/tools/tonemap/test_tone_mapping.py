@@ -87,9 +87,11 @@ def test_an_edge_of_ten_stops_gets_no_halo():
 
 
 @pytest.mark.parametrize("colour", [(1, 0.3, 0.02), (0.05, 0.1, 1), (0.2, 1, 0.6)])
-def test_bright_colours_roll_off_to_white_with_their_hue(colour):
+@pytest.mark.parametrize(("version", "brightness"), [(1, 3), (2, 4)])  # version 2 exposes highlights less
+def test_bright_colours_roll_off_to_white_with_their_hue(colour, version, brightness):
     ramp = np.exp2(np.linspace(-6, 6, 400, dtype=np.float32))[None, :, None] * np.float32(colour)
-    hue, saturation, _ = rgb2hsv(mapped(Photo(ramp.repeat(20, axis=0)), compression=0, brightness=3).pixels)[10].T
+    result = mapped(Photo(ramp.repeat(20, axis=0)), version=version, compression=0, brightness=brightness)
+    hue, saturation, _ = rgb2hsv(result.pixels)[10].T
     np.testing.assert_allclose(hue, rgb2hsv(np.float32([[colour]]))[0, 0, 0], atol=2e-3)
     assert saturation[-1] < 0.1 < 0.7 < saturation[0]
 

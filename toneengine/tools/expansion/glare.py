@@ -57,7 +57,10 @@ def _light_sources(luminance: Plane, long_edge: int) -> Plane:
         distance = np.asarray(cv2.distanceTransform(1 - core, cv2.DIST_L2, 5), np.float32) / radius
         near, far = (luminance[(distance > inner) & (distance <= outer)] for inner, outer in (_NEAR, _FAR))
         if near.size and far.size:
-            belief = ramp(np.pi * radius**2 / areas[label], *_ROUND) * ramp(np.percentile(near, 35), *_GLOWING)
-            belief *= 1 - ramp(np.percentile(far, 75), *_DIED_AWAY)
-            np.maximum(sources, float(belief) * (1 - ramp(distance, 0, _FAR[0])), out=sources)
+            cues = np.pi * radius**2 / areas[label], np.percentile(near, 35), np.percentile(far, 75)
+            is_round, glows, stays_bright = (
+                float(ramp(np.array(cue), *limits))
+                for cue, limits in zip(cues, (_ROUND, _GLOWING, _DIED_AWAY), strict=True)
+            )
+            np.maximum(sources, is_round * glows * (1 - stays_bright) * (1 - ramp(distance, 0, _FAR[0])), out=sources)
     return sources

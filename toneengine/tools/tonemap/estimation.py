@@ -47,7 +47,7 @@ class Targets(NamedTuple):
 
 TARGETS = {  # by version; training/fit_tonemap.py chooses the latest
     1: Targets(0.459, 0.054, 0.107, 6.602, 0.838, 0.367, -0.153, 1.213),
-    2: Targets(0.471, 0.055, 0.099, 7.0, 0.806, 0.424, -0.051, 1.213, 0.348, 0.082),
+    2: Targets(0.467, 0.055, 0.047, 7.366, 0.718, 0.412, -0.012, 1.205, 0.659, 0.081),
 }
 
 

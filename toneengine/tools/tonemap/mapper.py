@@ -22,7 +22,7 @@ from .zones import Zones, ZoneScale, find_zones
 ZONE_WEIGHT = 0.07  # the paper's soft constraint
 _OUTLINE = 0.25, 1.0  # stops: the step in the surroundings over which added texture fades out
 # By version: the saturation that goes at full compression, since colours look stronger as contrast falls. By eye.
-_DESATURATION = {1: 0.2, 2: 0.1}
+_DESATURATION = {1: 0.2, 2: 0.05}
 _SMOOTHNESS = 7.0  # of version 2; the paper's lambda over that weight is 4, for steps in stops
 
 

@@ -70,6 +70,7 @@ class Controller:
         self._may_restart = False  # only an engine that has worked is restarted unasked
         self._known_results: list[object] = []
         self._order: dict[str, Any] = {}  # the keys of the Apply under way
+        self._deferred: dict[str, Any] | None = None  # those of one that was asked for while the photo was being read
         self._float_answer: str | None = None
         self._result: Result | None = None  # until the document is at rest
 
@@ -118,6 +119,7 @@ class Controller:
 
     def apply(self, **order: Any) -> None:
         """``order`` holds keys of the protocol's ``apply``."""
+        self._deferred = order if self.is_editing and self.is_busy else None
         if self.is_editing and not self.is_busy:
             self._order, self._float_answer = order, None
             if not self._controls.get("to_float") or self._agrees_to_float():
@@ -165,6 +167,8 @@ class Controller:
             return
         if self._result is not None:
             self._write()
+        elif self._deferred is not None:
+            self.apply(**self._deferred)
         elif self.is_editing:
             self._follow_layers()
             if self.document.source not in (ALL_VISIBLE, *self._sources):  # it has been deleted

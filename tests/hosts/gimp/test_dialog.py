@@ -173,6 +173,7 @@ def test_paths_scribbles_and_retouches_come_from_the_document(desktop, engine, i
     gimp.paint(image, "Scribbles", (170, 85, 60, 8), rgba(np.full((8, 60, 3), (0, 0, 1))))
     dialog.find("Table|Scribble", kind="ListBox")
     dialog.type_value("Exposure", -1)
+    dialog.click("Find again")  # or the table would keep the mask that was found before the retouch
     dialog.click("Apply")
     dialog.closed()
 
@@ -183,13 +184,17 @@ def test_paths_scribbles_and_retouches_come_from_the_document(desktop, engine, i
     assert gimp.seen(image)[100, 200, 0] < 0.7 * retouched[100, 200, 0]
 
 
-def test_repeat_on_another_image_leaves_the_selection_behind(desktop, image):
+def test_a_crop_is_followed_and_repeat_on_another_image_leaves_the_selection_behind(desktop, image):
     gimp = desktop.gimp
     gimp.apply(image, edit_of(CUP, selection=msgspec.to_builtins(Bitmap.of(np.ones(SHAPE, bool)))))
     dialog = desktop.open_dialog().ready()
+    gimp.select_box(image, (100, 0, 50, 50))
+    gimp.move(image, "crop")
+    moved = gimp.seen(image)
     dialog.click("Apply")
     dialog.closed()
     assert Edit.from_json(gimp.stored_edit(image)).selection is not None
+    assert difference(gimp.seen(image), moved) < EIGHT_BITS
 
     display = gimp.show(other := gimp.image_of(coffee()))
     desktop.press("ctrl+f")
@@ -198,6 +203,25 @@ def test_repeat_on_another_image_leaves_the_selection_behind(desktop, image):
     repeated = Edit.from_json(gimp.stored_edit(other))
     gimp.close(display)
     assert (len(repeated.regions), repeated.selection) == (1, None)
+
+
+def test_work_goes_along_to_another_source_and_its_result_is_refreshed(desktop, image):
+    gimp, before = desktop.gimp, desktop.gimp.seen(image)
+    gimp.put(image, "Patch", np.full((80, 80, 4), (0.5, 0.5, 0.5, 1)), offset=(20, 20))
+    dialog = desktop.open_dialog().ready()
+    dialog.type_value("Exposure", -1)
+    dialog.ready().click(kind="ComboBoxText", beside="Source")
+    desktop.screen.key("Down", "Return")
+    dialog.ready().click("Apply")
+    dialog.closed()
+    assert list(gimp.tree(image)["Patch + Tone Engine"]) == ["Tone Engine", "Patch"]
+    assert np.array_equal(gimp.seen(image)[:, 100:], before[:, 100:])
+
+    gimp.paint(image, "Patch", (0, 0, 20, 20), rgba(np.full((20, 20, 3), 0.1)))
+    dialog = desktop.open_dialog().ready()
+    dialog.click("Refresh")
+    dialog.closed()
+    assert gimp.seen(image)[30, 30, 0] == pytest.approx(0.05, abs=0.003)
 
 
 def test_hdr_asks_before_converting_and_can_make_a_copy(desktop, image):

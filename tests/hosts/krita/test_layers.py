@@ -203,4 +203,4 @@ def test_a_file_of_the_first_version_opens_and_gives_the_same_picture(krita):
     assert [region.name for region in toneengine.Edit.from_json(edit).regions] == ["Shade", "Light"]
     krita.apply(edit)
     assert names(krita) == ["Photo", "Tone Engine"]
-    assert error(seen(krita), stored) <= 2 / 255
+    assert round(255 * error(seen(krita), stored)) <= 2  # both are whole codes

@@ -63,7 +63,7 @@ def deliver(order: Order, renderer: Renderer, edit: Edit, pixel_format: PixelFor
         pipeline = renderer.plan(edit)
         yield from _assembled(renderer.photo, pipeline.margin, _picture(pipeline, pixel_format), [("Picture", False)])
     else:
-        layering = Layering(renderer, edit, pixel_format, as_filters=order.output == "filters")
+        layering = Layering(renderer, edit, pixel_format, as_filters=order.output == "filters", is_converted=to_float)
         parts = [(part.name, part.region is not None) for part in layering.parts]
         yield from _assembled(renderer.photo, layering.margin, layering, parts)
     space = renderer.photo.space

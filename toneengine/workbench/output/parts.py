@@ -38,10 +38,13 @@ def parts_of(renderer: Renderer, edit: Edit) -> list[Part]:
 class Layering:
     """Turns the parts into layers, strip by strip. With ``as_filters``, the editor's filters do what they can."""
 
-    def __init__(self, renderer: Renderer, edit: Edit, pixel_format: PixelFormat, *, as_filters: bool) -> None:
+    def __init__(
+        self, renderer: Renderer, edit: Edit, pixel_format: PixelFormat, *, as_filters: bool, is_converted: bool
+    ) -> None:
         self.parts = parts_of(renderer, edit)
         self.margin = max((each.margin for part in self.parts for each in (part.pixels, part.gain) if each), default=0)
         self._format, self._limit = pixel_format, Pipeline(selection=edit.selection)
+        self._is_converted = is_converted
         self._filters: dict[int | None, list[Filter]] = {
             k: filters_for(region, pixel_format) for k, region in enumerate(edit.regions) if as_filters
         }
@@ -51,7 +54,10 @@ class Layering:
         """For each part, its pieces."""
         tile, core = strip.tile, strip.core
         stack = Stack(
-            tile.photo.pixels[core], None if tile.photo.alpha is None else tile.photo.alpha[core], self._format
+            tile.photo.pixels[core],
+            None if tile.photo.alpha is None else tile.photo.alpha[core],
+            self._format,
+            is_converted=self._is_converted,
         )
         pieces: list[list[Piece]] = []
         for part in self.parts:

@@ -25,6 +25,8 @@ _NOTICED = 0.35  # of the tolerance: half an 8-bit code. A smaller change is lef
 _NEGLIGIBLE = 0.1  # of the tolerance, as a share of the value: a bound that needs no encoding
 _HALVES_UP = np.float32(1 + 1e-6)  # integer arithmetic rounds an exact half up, where a float may fall just short
 _GREATEST_GAIN = 1e4  # within a half float's range
+# An editor that converts a document decodes its darkest values a few millionths off, which a gain would magnify.
+_NEARLY_BLACK, _GREATEST_CONVERTED_GAIN = 2e-3, 8
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,10 @@ class Stack:
     Each method gives the same layers for every strip.
     """
 
-    def __init__(self, pixels: Pixels, alpha: Plane | None, pixel_format: PixelFormat) -> None:
-        self._format = pixel_format
+    def __init__(
+        self, pixels: Pixels, alpha: Plane | None, pixel_format: PixelFormat, *, is_converted: bool = False
+    ) -> None:
+        self._format, self._is_converted = pixel_format, is_converted
         self._blends_stored = pixel_format.blending == "stored"
         self._white = quantised(np.ones(1, np.float32), pixel_format.depth)[0]
         self._visible = np.ones(pixels.shape[:2], bool) if alpha is None else alpha > 0
@@ -70,10 +74,10 @@ class Stack:
         is_rough = remainder and not self._blends_stored  # where values are stored, a filter's rounding is too much
         changed = self._differ(aimed_at, wanted, 1 if is_rough else _NOTICED) & own
         # The plain ratio owes nothing to the rounding of the layers below, and so stays right when one is hidden.
-        factors = self._factors(np.where(changed[..., None], _ratio(wanted, aimed_at), np.float32(1)))
+        factors = self._factors(np.where(changed[..., None], self._ratio(wanted, aimed_at), np.float32(1)))
         composite = np.array(self._blended(below, factors))
         if (missed := self._differ(composite, wanted) & own).any():
-            mended = self._factors(_ratio(wanted[missed], below[missed]))
+            mended = self._factors(self._ratio(wanted[missed], below[missed]))
             for layer, stored in mended.items():
                 factors[layer][missed] = stored
             composite[missed] = self._blended(below[missed], mended)
@@ -104,6 +108,14 @@ class Stack:
         changes = _any(np.abs(self._last - last) > least * np.abs(last)) & self._visible
         window = _around(changes)
         return window, self._last[window], changes[window]
+
+    def _ratio(self, wanted: Floats, below: Floats) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            gain = np.minimum(wanted / below, np.float32(_GREATEST_GAIN))
+        gain[~(gain >= 0) | (below == 0)] = 1
+        if self._is_converted:
+            gain[(below < _NEARLY_BLACK) & (gain > _GREATEST_CONVERTED_GAIN)] = 1
+        return gain
 
     def _factors(self, gain: Floats) -> dict[Layer, Stored]:
         if self._format.is_float:
@@ -159,13 +171,6 @@ class Stack:
         if not self._blends_stored or self._format.is_float:
             return blendable
         return self._loaded(self._stored(blendable * _HALVES_UP))
-
-
-def _ratio(wanted: Floats, below: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        gain = np.minimum(wanted / below, np.float32(_GREATEST_GAIN))
-    gain[~(gain >= 0) | (below == 0)] = 1
-    return gain
 
 
 def _any(channels: _Where) -> _Where:

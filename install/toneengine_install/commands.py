@@ -55,7 +55,7 @@ def uninstall(machine: Machine | None = None) -> int:
             if was_there:
                 print(f"{editor.name}: removed {editor.folder}")
     if IS_PRIVATE:
-        print(f"To remove the engine too, delete {sys.prefix}")
+        print(f"To remove the engine too, delete {sys.prefix}, and the uv-* folders beside it")
     return status
 
 

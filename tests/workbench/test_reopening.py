@@ -30,7 +30,7 @@ EDITS = {
         2,
         auto=AutoExposure(shadows=30),
         regions=(
-            Region(CUP, name="Cup", exposure=0.7, contrast=30),
+            Region(CUP, name="Cup", exposure=0.7, contrast=30, shadows=60, clarity=40, dehaze=30),
             Region(TABLE, name="Table", temperature=-50, blur=30),
             Region(shapes=(Subject(), RadialGradient(combine="intersect")), saturation=-30),
             Region(shapes=(LuminanceRange(low=50),), exposure=-0.3),

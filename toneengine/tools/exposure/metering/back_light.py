@@ -21,7 +21,7 @@ _LIGHT = 0.92  # the quantile that stands for the light
 # Each pair, chosen by eye: where a description starts to fit, and where it fits in full.
 _DETAIL = 0.45 / 255, 0.8 / 255  # from a silhouette's to enough
 _UNLIT, _LIT = (0.45, 0.33), (0.55, 0.7)  # the tone that people's brightest twentieth reaches
-_BROAD_LIGHT = 0.1, 0.25  # a share of the photo
+_BROAD_LIGHT, _SHADED_MIDDLE = (0.1, 0.25), (0.25, 0.35)  # shares of the photo; of its middle
 _NOTICEABLE = 0.005, 0.03  # a region's share of the photo
 _LEAST_SHADOWS = 40  # percent: less is not worth calling a lift
 _HIGHLIGHTS, _BLACKS, _VIBRANCE = -30.0, -50.0, 10.0  # percent
@@ -74,7 +74,7 @@ def room_to_darken(view: View, layout: Layout) -> float:
     level = min(_luminance(view, figure, 0.8), 0.999)
     room = np.log2(level / (1 - level) * (1 - _DARKEST_FIGURE) / _DARKEST_FIGURE)
     room = max(float(room), 0) - LEAST_STOPS * (1 - _degree(figure.mean(), _NOTICEABLE))
-    return room * (1 - _on_backdrop(view))
+    return room * (1 - _on_backdrop(view)) * (1 - _degree(view.mean(view.shade, view.centre), _SHADED_MIDDLE))
 
 
 def _on_backdrop(view: View) -> float:

@@ -141,6 +141,7 @@ def test_krita(shop, newcomer):
     set_up(newcomer, shop, krita.process, offer, lambda words: words in krita.run(f"{dialog}.text.text()"), press)
 
     docker.shape = photo.shape
+    krita.run("krita.action('toneengine_show').trigger()")  # The docker sleeps until it is asked for.
     docker.at_rest()
     docker.stroke((0.2, 0.15), (0.4, 0.2))
     docker.press("region.exposure", "bar", 0.35)

@@ -18,7 +18,7 @@ from .controls import Panel
 from .display import SRGB_MONITOR, Monitor
 from .document import Document
 from .drawings import Drawings
-from .history import Step
+from .history import UndoStep
 from .imported import from_paths, from_scribbles
 from .live import Live
 from .output import Order, deliver, needs_float
@@ -39,7 +39,7 @@ class Workbench:
         self._passes: Iterator[list[Reply]] | None = None  # those still to come, while nothing has changed
         self._live: Live | None = None
         self._sent_edit: Edit | None = None
-        self._sent_findings: Step | None = None  # whose they were
+        self._sent_findings: UndoStep | None = None  # whose they were
         self._is_frame_sent = False
         self._drawings = Drawings()
         self._sent_pictures: dict[str, Picture] = {}

@@ -15,7 +15,7 @@ from ..image.photo import Photo
 from ..renderer import Renderer
 from ..runtime.errors import ToneEngineError
 from ..selection import Mask
-from .history import History, Step
+from .history import History, UndoStep
 from .reopening import CHANGED, DRIFTED, UNRECOGNISED, has_drifted, reopen
 
 Value = TypeVar("Value")
@@ -103,7 +103,7 @@ class Document:
             self._reopened = self._reopened._replace(caution=DRIFTED)
 
     def find_again(self) -> None:
-        self.history.record(Step(self.edit, is_found_again=True), self._gesture)
+        self.history.record(UndoStep(self.edit, is_found_again=True), self._gesture)
 
     def update(self) -> None:
         """Move to the latest version's arithmetic."""

@@ -6,16 +6,16 @@ from typing import NamedTuple
 from ..edit import Edit
 
 
-class Step(NamedTuple):
+class UndoStep(NamedTuple):
     edit: Edit
     is_found_again: bool = False  # or else the document's stored findings hold
 
 
 class History:
     def __init__(self, edit: Edit) -> None:
-        self.step = Step(edit)
-        self._past: list[Step] = []
-        self._future: list[Step] = []
+        self.step = UndoStep(edit)
+        self._past: list[UndoStep] = []
+        self._future: list[UndoStep] = []
         self._gesture: object = None
 
     @property
@@ -30,7 +30,7 @@ class History:
     def can_redo(self) -> bool:
         return bool(self._future)
 
-    def record(self, step: Step, gesture: object) -> None:
+    def record(self, step: UndoStep, gesture: object) -> None:
         """Changes in a row by one gesture, such as a stroke or one slider's moves, make one step."""
         if step == self.step:
             return
@@ -52,8 +52,8 @@ class History:
     def keep_findings(self) -> None:
         """The findings in use have become the stored ones, for every step."""
         for steps in (self._past, self._future):
-            steps[:] = [Step(step.edit) for step in steps]
-        self.step = Step(self.edit)
+            steps[:] = [UndoStep(step.edit) for step in steps]
+        self.step = UndoStep(self.edit)
 
     def undo(self) -> None:
         self._move(self._past, self._future)
@@ -61,7 +61,7 @@ class History:
     def redo(self) -> None:
         self._move(self._future, self._past)
 
-    def _move(self, source: list[Step], destination: list[Step]) -> None:
+    def _move(self, source: list[UndoStep], destination: list[UndoStep]) -> None:
         if source:
             destination.append(self.step)
             self.step, self._gesture = source.pop(), None

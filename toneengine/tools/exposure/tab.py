@@ -8,7 +8,7 @@ from ...runtime.limits import MAX_REGIONS
 from ...selection import All, People, Shape, Sky, Subject
 from ...workbench.controls import Panel
 from ...workbench.tabs import zones
-from ...workbench.tabs.correction import Correction
+from ...workbench.tabs.correction import CorrectionTab
 from ...workbench.tabs.region_list import add_region
 from ...workbench.tabs.tab import Frame
 from .corrector import Corrector
@@ -19,7 +19,7 @@ _STOP_OF_SHADOWS = 40  # percent: about as much as a stop of exposure does to a 
 _NOTICEABLE = 0.3  # stops
 
 
-class ExposureTab(Correction):
+class ExposureTab(CorrectionTab):
     key = "auto"
     label = "Exposure correction"
     switch = "Correct the exposure", "Good photos are left alone"

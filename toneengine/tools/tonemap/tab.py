@@ -6,7 +6,7 @@ from ...runtime.memo import keeps_last
 from ...workbench.controls import Item, Panel
 from ...workbench.display import grey_picture
 from ...workbench.tabs import zones
-from ...workbench.tabs.correction import Correction
+from ...workbench.tabs.correction import CorrectionTab
 from ...workbench.tabs.tab import Frame, Touch
 from ..scene_light import has_wide_range, is_hdr
 from .mapper import ToneMapper
@@ -14,7 +14,7 @@ from .settings import ToneMapping
 from .tool import ToneMappingTool
 
 
-class ToneMappingTab(Correction):
+class ToneMappingTab(CorrectionTab):
     key = "tonemap"
     label = "HDR tone mapping"
     switch = "Tone-map", "Fit all of the light onto the screen"

@@ -12,7 +12,7 @@ from ..document import Document
 from .tab import Frame, Tab, Touch
 
 
-class Correction(Tab):
+class CorrectionTab(Tab):
     """One tool's part of the Auto tab."""
 
     id = "auto"
@@ -39,10 +39,10 @@ class AutoTab(Tab):
     id = "auto"
     label = "Auto"
 
-    def __init__(self, document: Document, corrections: Sequence[Correction]) -> None:
+    def __init__(self, document: Document, corrections: Sequence[CorrectionTab]) -> None:
         super().__init__(document)
         self._corrections = {each.key: each for each in corrections}
-        self._chosen: Correction | None = None
+        self._chosen: CorrectionTab | None = None
         self._last = {each.key: each.default for each in corrections}
 
     @property
@@ -85,7 +85,7 @@ class AutoTab(Tab):
         return edit if self._is_on else edit.but(**{self._fitting.key: self._fitting.default})
 
     @property
-    def _in_use(self) -> Correction | None:
+    def _in_use(self) -> CorrectionTab | None:
         return next((each for key, each in self._corrections.items() if getattr(self.document.edit, key)), None)
 
     @property
@@ -93,11 +93,11 @@ class AutoTab(Tab):
         return self._in_use is not None
 
     @property
-    def _fitting(self) -> Correction:
+    def _fitting(self) -> CorrectionTab:
         return max(self._corrections.values(), key=lambda each: each.is_required)
 
     @property
-    def _current(self) -> Correction:
+    def _current(self) -> CorrectionTab:
         return self._in_use or self._chosen or self._fitting
 
     def _switch(self, on: bool) -> None:

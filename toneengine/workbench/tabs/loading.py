@@ -4,7 +4,7 @@ from importlib import import_module
 
 from ...edit import TOOLS
 from ..document import Document
-from .correction import AutoTab, Correction
+from .correction import AutoTab, CorrectionTab
 from .tab import Tab
 
 _KINDS: list[type[Tab]] = [import_module(f"{tool.__module__.rpartition('.')[0]}.tab").TAB for tool in TOOLS.values()]
@@ -13,5 +13,5 @@ _KINDS: list[type[Tab]] = [import_module(f"{tool.__module__.rpartition('.')[0]}.
 def make_tabs(document: Document) -> tuple[AutoTab, list[Tab]]:
     """The Auto tab, and those that follow it."""
     tabs = [kind(document) for kind in _KINDS]
-    corrections = [tab for tab in tabs if isinstance(tab, Correction)]
-    return AutoTab(document, corrections), [tab for tab in tabs if not isinstance(tab, Correction)]
+    corrections = [tab for tab in tabs if isinstance(tab, CorrectionTab)]
+    return AutoTab(document, corrections), [tab for tab in tabs if not isinstance(tab, CorrectionTab)]

@@ -1,5 +1,7 @@
 """New layers and masks from the engine's ``layer`` replies."""
 
+from ctypes import c_float
+
 from gi.repository import Babl, Gegl, Gimp
 
 from ..common.document import DocumentError
@@ -60,7 +62,7 @@ class LayerMaker:
         effect = Gimp.DrawableFilter.new(group, operation, reply.header["filter"].capitalize())
         if effect is None:
             raise DocumentError(f"This GIMP lacks the filter {operation}. Undo, and choose another output.")
-        effect.get_config().set_property(setting, reply.header["amount"])
+        effect.get_config().set_property(setting, c_float(reply.header["amount"]).value)  # as XCF will hold it
         effect.update()
         group.append_filter(effect)
         self.add_mask(group, reply.payload)

@@ -286,16 +286,16 @@ def test_the_output_and_the_brush_size_are_remembered_after_an_apply(bench):
     assert (controls["scribble.radius"]["value"], controls["output"]["value"]) == (4, "picture")
 
 
-def test_neither_undo_nor_a_retouch_parts_the_limit_from_the_editors_selection(bench):
+def test_the_limit_outlasts_an_undo_a_retouch_and_deselecting(bench):
     bench.stroke(*LEFT)
     bench.set("region.exposure", -1)
     bench.send("selection", bytes([255, 0]) * 30_000)
     bench.set("undo")
-    assert bench.edit.selection is not None
+    assert (limit := bench.edit.selection) is not None
     bench.open(scenes.step_edge(left=0.3))
     bench.send("selection")
     bench.set("redo")
-    assert (bench.edit.selection, bench.edit.regions[0].exposure) == (None, -1)
+    assert (bench.edit.selection, bench.edit.regions[0].exposure) == (limit, -1)
 
 
 @pytest.mark.parametrize(

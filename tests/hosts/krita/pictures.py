@@ -58,15 +58,17 @@ def profile_of(krita, folder):
         return icc.Profile.parse(archive.read(next(name for name in archive.namelist() if name.endswith("tions/icc"))))
 
 
-def linear_render(values, edit, profile):
-    pixels = np.broadcast_to(profile.decode(values[..., :-1]), (*values.shape[:2], 3))
+def linear_render(values, edit, profile, integers=False):
+    """Masks can turn on the last bit of a pixel, so ``integers`` are decoded as such, as the engine does."""
+    colours = np.rint(values[..., :-1] * 65535).astype(np.uint16) if integers else values[..., :-1]
+    pixels = np.broadcast_to(profile.decode(colours), (*values.shape[:2], 3))
     photo = toneengine.Photo(pixels.copy(), alpha=values[..., -1].copy(), space=profile.space)
     return toneengine.render(photo, toneengine.Edit.from_json(edit))
 
 
 def rendered(values, edit, profile=icc.SRGB, clips=True):
     """The engine's picture, in the form of ``seen``."""
-    result = linear_render(values, edit, profile)
+    result = linear_render(values, edit, profile, integers=clips)
     linear = result.pixels if values.shape[2] == 4 else result.space.luminance(result.pixels)[..., None]
     encoded = profile.encode(linear)
     return np.dstack([np.clip(encoded, 0, 1) if clips else encoded, values[..., -1]])

@@ -23,9 +23,9 @@ def gimp(editors):
         yield gimp
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def krita(editors):
-    """The same of Krita."""
+    """A Krita without windows. It ends with its module, since a second Krita in the same home folder can hang."""
     remote = headless(editors)
     with remote.process:
         yield remote

@@ -108,6 +108,7 @@ def test_a_luminance_range_goes_by_the_corrected_photo():
     bench.set("tab", "auto")
     bench.set("auto.on", True)
     bench.set("auto.exposure", 3)
+    bench.set("auto.contrast", 0)
     corrected = Driver(render(Photo(PHOTO.pixels / 8), bench.edit), bench.edit.but(auto=None)).masks()["Region 1"]
     assert corrected.max() > 0.5
     np.testing.assert_array_equal(bench.masks()["Region 1"], corrected)

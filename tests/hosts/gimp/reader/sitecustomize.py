@@ -16,7 +16,7 @@ def describe(widget, gtk):
     x, y = widget.translate_coordinates(widget.get_toplevel(), 0, 0) or (0, 0)
     box, scale = (left + x, top + y, area.width, area.height), widget.get_scale_factor()
     text = widget.get_text() if isinstance(widget, gtk.Label | gtk.Entry) else ""
-    if isinstance(widget, gtk.ListBox):
+    if isinstance(widget, gtk.ListBox) and not widget.get_ancestor(gtk.FileChooserWidget):
         text = "|".join(row._item["name"] for row in widget.get_children())
     elif isinstance(widget, gtk.Button) and not widget.get_label():
         text = widget.get_accessible().get_name() or ""

@@ -42,8 +42,11 @@ def save(path):
     assert document.saveAs(str(path))
 
 
-def export(path):
-    assert document.exportImage(str(path), InfoObject())
+def export(path, **settings):
+    options = InfoObject()
+    for name, value in settings.items():
+        options.setProperty(name, value)
+    assert document.exportImage(str(path), options)
 
 
 def close():

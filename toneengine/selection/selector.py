@@ -269,8 +269,8 @@ class Selector:
         return self._kept.get((point.at, point.width, draft), solve) * point.ring(Tile.whole(self._working))
 
     def _matted(self, plane: Plane) -> Part:
-        """A Matte holds its plane, so no other can have that identity meanwhile."""
-        return Part(plane, matte=self._mattes.get(id(plane), lambda: Matte(plane, self._working)))
+        """By the plane's values, since a stroke makes every region's share anew and changes few of them."""
+        return Part(plane, matte=self._mattes.get(plane.tobytes(), lambda: Matte(plane, self._working)))
 
     @cached_property
     def _lab(self) -> Pixels:

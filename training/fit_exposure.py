@@ -31,7 +31,7 @@ from toneengine.tools.exposure.metering.cues import LIGHT_AND_SHADE, OVERALL, PA
 from toneengine.tools.exposure.metering.ensemble import Ensemble
 from toneengine.tools.exposure.metering.meter import LEAST, MOST, RANGES, Meter
 from toneengine.tools.exposure.overall import overall_curve
-from toneengine.tools.exposure.view import View
+from toneengine.tools.exposure.view import MeterView
 from training.exposure_samples import Shot, made_shots, real_shots, variations
 from training.fitting import Recipe, fit_ensemble
 
@@ -73,7 +73,7 @@ class Samples(NamedTuple):
     @classmethod
     def of(cls, shots: Iterable[Shot]) -> Self:
         def row(shot: Shot) -> tuple[object, ...]:
-            view = View(shot.picture, np.ones(shot.codes.shape[:2], np.float32))
+            view = MeterView(shot.picture, np.ones(shot.codes.shape[:2], np.float32))
             order = np.argsort(view.luma.ravel()[::7]) * 7
             picked = order[((np.arange(PIXELS) + 0.5) / PIXELS * len(order)).astype(int)]
             both = shot.codes, shot.codes if shot.reference is None else shot.reference

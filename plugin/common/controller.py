@@ -22,7 +22,7 @@ class Fault(NamedTuple):
     mend: Callable[[], object] = lambda: None
 
 
-class View(Protocol):
+class AdapterView(Protocol):
     """An adapter's window. It calls ``take_replies`` soon after each ``wake``, and ``poll`` a few times a second."""
 
     def wake(self) -> None:
@@ -52,7 +52,7 @@ def is_gesture(kind: str, keys: dict[str, Any]) -> bool:
 class Controller:
     """Nothing here waits for the engine, and the document is changed only once a whole result has arrived."""
 
-    def __init__(self, document: Document, view: View) -> None:
+    def __init__(self, document: Document, view: AdapterView) -> None:
         self.document, self._view = document, view
         self.client = Client(view.wake)
         self.fault: Fault | None = None

@@ -45,7 +45,7 @@ class Entry(NamedTuple):
 Directory = dict[int, Entry]  # by tag
 
 
-class Structure:
+class Directories:
     """The directories of an EXIF block, a TIFF file or a BigTIFF file."""
 
     def __init__(self, source: bytes | BinaryIO) -> None:
@@ -110,13 +110,13 @@ class Structure:
 
 def orientation(block: bytes) -> int:
     """0 if the block does not say."""
-    structure = Structure(block)
+    structure = Directories(block)
     return structure.number(structure.first.get(_ORIENTATION))
 
 
 def says_adobe_rgb(block: bytes) -> bool:
     """A camera that is set to Adobe RGB embeds no profile. It marks the file as DCF's "option file" (CIPA DC-009)."""
-    structure = Structure(block)
+    structure = Directories(block)
     camera = structure.below(structure.first, CAMERA)
     index = structure.below(camera, _INTEROPERABILITY).get(_INDEX)
     is_option_file = index is not None and structure.value(index).startswith(b"R03")
@@ -124,14 +124,14 @@ def says_adobe_rgb(block: bytes) -> bool:
 
 
 def maker_note(block: bytes) -> bytes:
-    structure = Structure(block)
+    structure = Directories(block)
     entry = structure.below(structure.first, CAMERA).get(_MAKER_NOTE)
     return structure.value(entry) if entry else b""
 
 
 def turned(block: bytes, turn: Turn, size: tuple[int, int]) -> bytes:
     """The block with the subject where it is once a stored picture of this size is upright."""
-    structure, patched = Structure(block), bytearray(block)
+    structure, patched = Directories(block), bytearray(block)
     for tag, entry in structure.below(structure.first, CAMERA).items():
         if tag in _SUBJECTS and entry.kind == _SHORT and 2 <= entry.length <= 4:
             layout = f"{structure.order}{entry.length}H"
@@ -143,7 +143,7 @@ def turned(block: bytes, turn: Turn, size: tuple[int, int]) -> bytes:
 
 def describing(block: bytes, width: int, height: int) -> bytes:
     """The block for an upright, edited picture of this size. It is patched in place, so that no offset changes."""
-    structure, patched = Structure(block), bytearray(block)
+    structure, patched = Directories(block), bytearray(block)
     truth = {_ORIENTATION: 1, **dict.fromkeys(_WIDTHS, width), **dict.fromkeys(_HEIGHTS, height)}
     for tag, entry in (*structure.first.items(), *structure.below(structure.first, CAMERA).items()):
         if tag in truth and entry.kind in _WHOLE_NUMBERS and truth[tag] < 256 ** _TYPE_BYTES[entry.kind]:
@@ -159,7 +159,7 @@ def describing(block: bytes, width: int, height: int) -> bytes:
 
 def rebuilt(source: bytes | BinaryIO, *, maker_note: bool = True) -> bytes:
     """A sound block of all that a block or a TIFF file says of the photograph, and nothing of how that is stored."""
-    structure = Structure(source)
+    structure = Directories(source)
     camera = {tag: entry for tag, entry in structure.first.items() if tag in OF_THE_SHOT}
     camera |= structure.below(structure.first, CAMERA)
     if not maker_note:
@@ -176,7 +176,7 @@ def rebuilt(source: bytes | BinaryIO, *, maker_note: bool = True) -> bytes:
 class _Block:
     """A new block, into which directories are copied from a structure: each before the one that points to it."""
 
-    def __init__(self, source: Structure, maker_note: Entry | None) -> None:
+    def __init__(self, source: Directories, maker_note: Entry | None) -> None:
         self._source, self._body = source, bytearray(HEADER_BYTES)
         self._unmoved = maker_note if maker_note and HEADER_BYTES <= maker_note.place <= _FARTHEST_NOTE else None
         if self._unmoved:

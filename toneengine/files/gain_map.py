@@ -125,7 +125,7 @@ def _stops_in_apples_note(note: bytes) -> float:
     """The note is a directory at byte 14, with offsets from the note's start."""
     if not note.startswith(_APPLE_NOTE):
         raise ValueError("the gain map's headroom is not stated")
-    structure = exif.Structure(b"MM\0*\0\0\0\x0e" + note[8:])
+    structure = exif.Directories(b"MM\0*\0\0\0\x0e" + note[8:])
     headroom, gain = (structure.fraction(structure.first.get(tag)) for tag in (_APPLE_HEADROOM, _APPLE_GAIN))
     if headroom < 1:
         return 1.8 - 20 * gain if gain <= 0.01 else 1.601 - 0.101 * gain

@@ -52,12 +52,12 @@ class Workbench:
             case requests.Open():
                 self._open(request, payload)
                 yield reply("opened")
-            case requests.Resize() | requests.Monitor() | requests.Live():
+            case requests.Resize() | requests.SetMonitor() | requests.SetLive():
                 self._set_up(request)
             case requests.Cancel():
                 pass
             case _ if self._chrome is None:
-                if isinstance(request, requests.Apply | requests.Job):
+                if isinstance(request, requests.Apply | requests.RunJob):
                     raise ToneEngineError("No photo is open.")
             case requests.Hover():
                 self._chrome.preview.hover(request)
@@ -65,7 +65,7 @@ class Workbench:
                 yield from self._apply(self._chrome, request)
             case requests.Compare():
                 yield reply("compared", **compare(self._chrome.document.photo, request.findings)._asdict())
-            case requests.Job():
+            case requests.RunJob():
                 yield from self._run(self._chrome, request)
             case _:
                 self._edit(self._chrome, request, payload)
@@ -107,13 +107,13 @@ class Workbench:
             edit, findings = chrome.document.stored()
             yield [reply("edit", edit=edit, findings=findings)]
 
-    def _set_up(self, request: requests.Resize | requests.Monitor | requests.Live) -> None:
+    def _set_up(self, request: requests.Resize | requests.SetMonitor | requests.SetLive) -> None:
         match request:
             case requests.Resize():
                 self._size, self._sent_pictures = request, {}
-            case requests.Monitor():
+            case requests.SetMonitor():
                 self._monitor = _monitor_of(request.profile)
-            case requests.Live():
+            case requests.SetLive():
                 self._live = Live() if request.on else None
                 if self._live and self._chrome and not request.at_once:
                     self._live.skip(self._chrome.preview, self._chrome.tab)
@@ -153,7 +153,7 @@ class Workbench:
                 answer.header["edit"], answer.header["findings"] = document.stored(edit)
             yield answer
 
-    def _run(self, chrome: Chrome, request: requests.Job) -> Iterator[Reply]:
+    def _run(self, chrome: Chrome, request: requests.RunJob) -> Iterator[Reply]:
         chrome.preview.lift()
         chrome.document.begin()
         if job := self._describe(chrome)[0].jobs.get(request.id):
@@ -174,7 +174,7 @@ class Workbench:
                 self._drawings.take("layer", from_scribbles(request, payload, document.photo, document.edit), tabs)
             case requests.Paths():
                 self._drawings.take("path", from_paths(request, document.photo), tabs)
-            case requests.Stroke():
+            case requests.DrawStroke():
                 _draw(chrome, request)
             case requests.Pointer(target="preview"):
                 self._preview(chrome).point(request, chrome.tab)
@@ -244,7 +244,7 @@ def _monitor_of(profile: bytes | None) -> Monitor:
         raise ToneEngineError("The monitor's colour profile cannot be read, so the preview ignores it.") from None
 
 
-def _draw(chrome: Chrome, stroke: requests.Stroke) -> None:
+def _draw(chrome: Chrome, stroke: requests.DrawStroke) -> None:
     """A whole stroke from the editor's canvas, as if it were drawn on the preview, where no handle can catch it."""
     photo, tab = chrome.document.photo, chrome.tab
     points = np.array(stroke.points) / (photo.width, photo.height, 1)

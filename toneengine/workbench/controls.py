@@ -21,7 +21,7 @@ SomeSettings = TypeVar("SomeSettings", bound=Settings)
 Described = dict[str, Any]
 Question = Literal["open-file", "save-file", "open-folder"]
 Progress = Iterator[tuple[str, float]]  # what is being done, and the fraction; the user can cancel at each
-Job = Callable[[Path], Progress | None]
+FileAction = Callable[[Path], Progress | None]
 Draw = Callable[[int, int], Picture]  # at a width and a height in device pixels
 
 _THUMBNAIL = 40, 26  # logical pixels
@@ -48,7 +48,7 @@ class Panel:
     version: int = LATEST  # the Edit's: controls for later settings are greyed
     controls: list[Described] = field(default_factory=list)
     actions: dict[str, Callable[[Control], object]] = field(default_factory=dict)
-    jobs: dict[str, Job] = field(default_factory=dict)
+    jobs: dict[str, FileAction] = field(default_factory=dict)
     sliders: set[str] = field(default_factory=set)
     shortcuts: dict[str, Callable[[], object]] = field(default_factory=dict)
     pictures: dict[str, Callable[[], Picture]] = field(default_factory=dict)
@@ -156,7 +156,7 @@ class Panel:
         id: str,
         label: str,
         asks: Question,
-        job: Job,
+        job: FileAction,
         *,
         tip: str,
         name: str | None = None,

@@ -72,7 +72,7 @@ class Resize(Request):
             raise ValueError(f"a preview of {self.width} x {self.height} is too large")
 
 
-class Monitor(Request):
+class SetMonitor(Request, tag="monitor"):
     profile: bytes | None = None
 
 
@@ -91,7 +91,7 @@ class Pointer(Request):
     target: str = "preview"
 
 
-class Stroke(Request):
+class DrawStroke(Request, tag="stroke"):
     points: Annotated[list[tuple[_Position, _Position, float]], msgspec.Meta(min_length=1)]
     other: bool = False
 
@@ -114,12 +114,12 @@ class Control(Request):
     index: int | None = None
 
 
-class Job(Request):
+class RunJob(Request, tag="job"):
     id: str
     path: str
 
 
-class Live(Request):
+class SetLive(Request, tag="live"):
     on: bool
     at_once: bool = True
 
@@ -140,19 +140,19 @@ AnyRequest = (
     Open
     | Shown
     | Compare
-    | Stroke
+    | DrawStroke
     | Selection
     | Scribbles
     | Paths
     | Resize
-    | Monitor
+    | SetMonitor
     | Hover
     | Pointer
     | Wheel
     | Key
     | Control
-    | Job
-    | Live
+    | RunJob
+    | SetLive
     | Apply
     | Cancel
 )

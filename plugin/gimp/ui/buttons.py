@@ -3,14 +3,14 @@
 from gi.repository import Gtk
 
 from ...common.controls import Entry, menu_entries
-from .control import View
+from .control import ControlWidget
 from .icons import Icon
 from .style import styled
 
 _TOOL_ICON = 20  # logical pixels
 
 
-class _Labelled(View):
+class _Labelled(ControlWidget):
     """With an icon, the label is left to screen readers, or in a row of tools goes under it."""
 
     def dressed(self, button: Gtk.Button, *, has_arrow: bool = False) -> Gtk.Button:

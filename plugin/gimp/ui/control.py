@@ -18,7 +18,7 @@ class Wiring:
     pictures: Pictures = field(default_factory=Pictures)
 
 
-class View:
+class ControlWidget:
     """The widget for one control. It lasts as long as the dialog, so a slider survives changes around it mid-drag."""
 
     widget: Gtk.Widget

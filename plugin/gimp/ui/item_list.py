@@ -5,7 +5,7 @@ from collections.abc import Callable
 from gi.repository import Gdk, GLib, Gtk, Pango
 
 from ...common.controls import Control
-from .control import View
+from .control import ControlWidget
 from .icons import Icon
 from .style import GAP, line_height, styled
 
@@ -14,7 +14,7 @@ _THUMBNAIL_WIDTH = 40  # logical pixels
 _ROW_WITH_THUMBNAIL = 30
 
 
-class ItemList(View):
+class ItemList(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._rows: list[_Row] = []
         self._dragged: int | None = None

@@ -5,7 +5,7 @@ import re
 from gi.repository import Gdk, Gtk
 
 from ...common.controls import SLIDER_POSITIONS, decimals, position_of, value_at
-from .control import View, caption, leave_wheel_to_panel
+from .control import ControlWidget, caption, leave_wheel_to_panel
 from .style import colour_track, styled
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
@@ -13,7 +13,7 @@ _STEPS = {Gtk.ScrollType.STEP_BACKWARD: -1, Gtk.ScrollType.STEP_LEFT: -1, Gtk.Sc
 _STEPS |= {Gtk.ScrollType.STEP_FORWARD: 1, Gtk.ScrollType.STEP_RIGHT: 1, Gtk.ScrollType.STEP_UP: 1}
 
 
-class Slider(View):
+class Slider(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._value = self.control["value"]
         self._track: list[str] = []

@@ -4,7 +4,7 @@ from gi.repository import Gtk, Pango
 
 from ...common.controls import Control
 from .buttons import Button, Menu, Toggle
-from .control import View, Wiring, caption, leave_wheel_to_panel
+from .control import ControlWidget, Wiring, caption, leave_wheel_to_panel
 from .item_list import ItemList
 from .picture import Picture
 from .slider import Slider
@@ -20,7 +20,7 @@ class Controls(Gtk.Box):
         """``row`` is a row's style; without it they make a column."""
         super().__init__(orientation=Gtk.Orientation.HORIZONTAL if row else Gtk.Orientation.VERTICAL, spacing=spacing)
         self._wiring, self._row, self._stretch = wiring, row, stretch and row is not None
-        self._views: dict[tuple[str, str], View] = {}
+        self._views: dict[tuple[str, str], ControlWidget] = {}
 
     def update(self, controls: list[Control]) -> None:
         views = [self._view(control) for control in controls]
@@ -35,15 +35,15 @@ class Controls(Gtk.Box):
         for view, control in zip(views, controls, strict=True):
             view.update(control)
 
-    def _view(self, control: Control) -> View:
+    def _view(self, control: Control) -> ControlWidget:
         kind = control["kind"], control["id"]
         if kind not in self._views:
-            view = Tabs if control.get("style") == "tabs" else _VIEWS[control["kind"]]
+            view = Tabs if control.get("style") == "tabs" else _WIDGETS[control["kind"]]
             self._views[kind] = view(control, self._wiring, row=self._row)
         return self._views[kind]
 
 
-class Choice(View):
+class Choice(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._options: object = None
         self._label = Gtk.Label() if self.row else caption()
@@ -68,7 +68,7 @@ class Choice(View):
         self._menu.set_active_id(self.control["value"])
 
 
-class Tabs(View):
+class Tabs(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._options: object = None
         self._buttons: dict[str, Gtk.RadioButton] = {}
@@ -97,7 +97,7 @@ class Tabs(View):
             self.report(value)
 
 
-class Chart(View):
+class Chart(ControlWidget):
     def build(self) -> Gtk.Widget:
         return Picture(self.control["id"], self.wiring.send)
 
@@ -106,7 +106,7 @@ class Chart(View):
         self.widget.set_size_request(-1, self.control["height"] // self.widget.get_scale_factor())
 
 
-class Text(View):
+class Text(ControlWidget):
     def build(self) -> Gtk.Widget:
         label = Gtk.Label(xalign=0, wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=1)
         return styled(label, "dim-label")
@@ -115,14 +115,14 @@ class Text(View):
         self.widget.set_text(self.control["label"])
 
 
-class Separator(View):
+class Separator(ControlWidget):
     stretches = False
 
     def build(self) -> Gtk.Widget:
         return Gtk.Separator(margin=GAP // 2)
 
 
-class Row(View):
+class Row(ControlWidget):
     def build(self) -> Gtk.Widget:
         style = self.control.get("style", "plain")
         return Controls(self.wiring, row=style, spacing=0 if style == "tools" else GAP // 2)
@@ -131,7 +131,7 @@ class Row(View):
         self.widget.update(self.control["children"])
 
 
-class Group(View):
+class Group(ControlWidget):
     def build(self) -> Gtk.Widget:
         return Controls(self.wiring)
 
@@ -141,7 +141,7 @@ class Group(View):
         self.widget.update(self.control["children"])
 
 
-class Banner(View):
+class Banner(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._text = Gtk.Label(xalign=0, wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=1)
         self._buttons = Controls(self.wiring, row="plain")
@@ -156,7 +156,7 @@ class Banner(View):
         self._buttons.update(self.control["children"])
 
 
-class Section(View):
+class Section(ControlWidget):
     def build(self) -> Gtk.Widget:
         self._children = Controls(self.wiring, spacing=2)
         self._children.set_margin_top(2)
@@ -172,7 +172,7 @@ class Section(View):
         self._children.update(self.control["children"])
 
 
-_VIEWS: dict[str, type[View]] = {
+_WIDGETS: dict[str, type[ControlWidget]] = {
     "banner": Banner,
     "button": Button,
     "choice": Choice,

@@ -129,7 +129,7 @@ def _gain_map(picture: bytes, headers: Headers, base: Metadata) -> GainMap | Non
 
 
 def _sizes_of_previews(headers: Headers) -> Sequence[int]:
-    index = exif.Structure(b"".join(segments.behind(INDEX, headers)))
+    index = exif.Directories(b"".join(segments.behind(INDEX, headers)))
     entries = index.value(index.first[_ENTRIES]) if _ENTRIES in index.first else b""
     listed = struct.iter_unpack(f"{index.order}II8x", entries[: len(entries) // 16 * 16])
     return [size for kind, size in listed if kind >> 16 & 0xFF == _PREVIEW]

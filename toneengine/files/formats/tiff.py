@@ -72,8 +72,8 @@ def write(stream: BinaryIO, stored: Stored) -> None:
     (samples, geography), metadata, channels = _with_extras(stored), stored.metadata, stored.samples.shape[2]
     is_big = samples.nbytes > _CLASSIC_BYTES
     block = exif.rebuilt(metadata.exif)
-    source = exif.Structure(block)
-    report_losses((f"the EXIF tag {tag}" for tag in exif.Structure(metadata.exif).first.keys() - _UNDERSTOOD), "TIFF")
+    source = exif.Directories(block)
+    report_losses((f"the EXIF tag {tag}" for tag in exif.Directories(metadata.exif).first.keys() - _UNDERSTOOD), "TIFF")
     described = {tag: (entry.kind, entry.length, source.value(entry)) for tag, entry in source.descriptive().items()}
     description, software = (described.pop(tag, (b"",))[-1].rstrip(b"\0") for tag in (_DESCRIPTION, _SOFTWARE))
     pointers = {tag: source.number(source.first[tag]) for tag in source.first.keys() & _POINTERS if not is_big}
@@ -110,7 +110,7 @@ def write(stream: BinaryIO, stored: Stored) -> None:
             metadata=None,
             extratags=tags,
         )
-    written = exif.Structure(stream).first
+    written = exif.Directories(stream).first
     for tag in pointers:
         stream.seek(written[_stand_in(tag)].place - _TAG_TO_VALUE_BYTES)
         stream.write(struct.pack(f"{source.order}H", tag))

@@ -24,7 +24,7 @@ from .overall import overall_curve
 from .regions import Labels
 from .s_curve import MOST, SCurve, amount_of, percent_of
 from .settings import GRADED, Amounts, AutoExposure, Method
-from .view import View
+from .view import MeterView
 
 ANALYSIS_EDGE = 400  # the paper's
 _OUTLIERS = 0.001  # of the photo at each end, which the paper's first step may clip
@@ -34,7 +34,7 @@ _FLAT = 2 / 255  # a photo with less than this between its darkest and brightest
 _Tone = Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
-class _Levels(NamedTuple):
+class _TonalRange(NamedTuple):
     darkest: _Tone
     brightest: _Tone
     is_blank: bool
@@ -124,13 +124,13 @@ class Corrector:
         return Amounts(*amounts[: len(self.sliders)]).rounded()
 
     @cached_property
-    def _metered(self) -> tuple[View, Layout]:
+    def _metered(self) -> tuple[MeterView, Layout]:
         view = _view(self._shown.fitted(cues.EDGE))
         return view, Layout.of(self._analysis.working, view.luma.shape)
 
     @cached_property
     def _evaluations(self) -> dict[Method, Evaluation]:
-        views: dict[Method, View] = {"balanced": self._original, "paper": _view(self._small, self._stretch)}
+        views: dict[Method, MeterView] = {"balanced": self._original, "paper": _view(self._small, self._stretch)}
         return {method: Evaluation(view, self._analysis.working) for method, view in views.items()}
 
     @cached_property
@@ -147,13 +147,15 @@ class Corrector:
         return self._findings.values("auto.noise", self._version, measure, _Noise).deviation
 
     @cached_property
-    def _levels(self) -> _Levels:
-        def measure() -> _Levels:
+    def _levels(self) -> _TonalRange:
+        def measure() -> _TonalRange:
             view, alpha = self._original, self._small.alpha
             darkest, brightest = np.clip(view.quantiles(view.luma, [_OUTLIERS, 1 - _OUTLIERS]), 0, 1).tolist()
-            return _Levels(darkest, brightest, brightest - darkest < _FLAT or (alpha is not None and not alpha.any()))
+            return _TonalRange(
+                darkest, brightest, brightest - darkest < _FLAT or (alpha is not None and not alpha.any())
+            )
 
-        return self._findings.values("auto.levels", self._version, measure, _Levels)
+        return self._findings.values("auto.levels", self._version, measure, _TonalRange)
 
     @cached_property
     def _shown(self) -> Photo:
@@ -165,11 +167,11 @@ class Corrector:
         return self._shown.fitted(ANALYSIS_EDGE)
 
     @cached_property
-    def _original(self) -> View:
+    def _original(self) -> MeterView:
         return _view(self._small)
 
 
-def _view(small: Photo, curve: Floats = TONES) -> View:
+def _view(small: Photo, curve: Floats = TONES) -> MeterView:
     alpha = small.alpha
     visibility = alpha if alpha is not None and alpha.any() else np.ones_like(small.luminance)
-    return View(np.minimum(levelled(small.pixels, curve), 1), visibility)
+    return MeterView(np.minimum(levelled(small.pixels, curve), 1), visibility)

@@ -9,12 +9,12 @@ from ...image.photo import Photo
 from ...perception.outline import resized
 from .regions import ZoneRegions, find_zone_regions
 from .s_curve import SCurve, fit_s_curve
-from .view import View
+from .view import MeterView
 from .zones import best_moves, find_hidden_detail
 
 
 class Evaluation:
-    def __init__(self, view: View, working: Photo) -> None:
+    def __init__(self, view: MeterView, working: Photo) -> None:
         self._view, self._working = view, working
 
     @cached_property

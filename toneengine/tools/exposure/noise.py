@@ -5,7 +5,7 @@ import numpy as np
 
 from ...image.arrays import Floats, Pixels, Plane
 from ...image.detail import gaussian
-from .view import View
+from .view import MeterView
 
 GRAIN_SIGMA = 1.2  # pixels: what this blur removes is grain
 LEAST_NOISE = 0.7 / 255  # assumed of every photo, since the small copy that is measured has lost a large one's grain
@@ -14,7 +14,7 @@ _MEDIAN_TO_SIGMA = 1.4826
 _HARMLESS_GAIN = 1.5  # up to this slope of the curve, grain is left alone
 
 
-def measure_noise(view: View) -> float:
+def measure_noise(view: MeterView) -> float:
     """The standard deviation of encoded noise in the darker half of the photo."""
     residue = np.abs(cv2.filter2D(view.encoded, -1, _SECOND_DIFFERENCES))
     darker = (view.luma <= view.quantiles(view.luma, 0.5, view.content) + 1 / 255) & (view.content > 0)

@@ -20,7 +20,7 @@ _SHADE = 0.4, 0.2  # the luma at which shade begins, and at which it is deep
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class MeterView:
     encoded: Pixels  # 0 to 1
     visibility: Plane  # how much each pixel counts; never all zero
 

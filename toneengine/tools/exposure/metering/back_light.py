@@ -13,7 +13,7 @@ from ....image.arrays import Floats, Plane, ramp
 from ....image.colour import decode_srgb
 from ....image.grading import shadows_stops
 from ..settings import LEAST_STOPS, Amounts
-from ..view import View
+from ..view import MeterView
 from .layout import Layout
 
 _KEPT_CONTRAST = 1.0  # stops by which a lifted region stays below the light
@@ -39,7 +39,7 @@ class _Region(NamedTuple):
     importance: float
 
 
-def back_light_share(view: View, layout: Layout, guess: float) -> float:
+def back_light_share(view: MeterView, layout: Layout, guess: float) -> float:
     """From 0 to 1. People overrule the meter's ``guess``, by their brightest tones: even dark skin has a sheen where
     light falls on it. A silhouette has nothing to bring out."""
     people, heads = (_interior(view, mask) for mask in (layout.people, layout.heads))
@@ -51,7 +51,7 @@ def back_light_share(view: View, layout: Layout, guess: float) -> float:
     return max(guess, unlit) * (1 - presence * _degree(sheen, _LIT)) * hidden
 
 
-def balancing_amounts(view: View, layout: Layout) -> Amounts:
+def balancing_amounts(view: MeterView, layout: Layout) -> Amounts:
     """The Shadows at which the regions come nearest to their zones, by least squares, and what goes with that."""
     regions = _regions(view, layout)
     light = _luminance(view, view.visibility, _LIGHT)
@@ -68,7 +68,7 @@ def balancing_amounts(view: View, layout: Layout) -> Amounts:
     return Amounts(shadows=shadows, highlights=_HIGHLIGHTS * recoverable, blacks=_BLACKS * veil, vibrance=_VIBRANCE)
 
 
-def room_to_darken(view: View, layout: Layout) -> float:
+def room_to_darken(view: MeterView, layout: Layout) -> float:
     """In stops. Paper and backdrops are not turned grey, nor a subject sunk into shadow for what lies behind it."""
     figure = _interior(view, layout.figure)
     level = min(_luminance(view, figure, 0.8), 0.999)
@@ -77,12 +77,12 @@ def room_to_darken(view: View, layout: Layout) -> float:
     return room * (1 - _on_backdrop(view)) * (1 - _degree(view.mean(view.shade, view.centre), _SHADED_MIDDLE))
 
 
-def _on_backdrop(view: View) -> float:
+def _on_backdrop(view: MeterView) -> float:
     border = np.r_[view.luma[0], view.luma[-1], view.luma[:, 0], view.luma[:, -1]]
     return _degree(np.mean(np.abs(border - np.median(border)) < _SAME_TONE), _PLAIN_BORDER)
 
 
-def _regions(view: View, layout: Layout) -> tuple[_Region, ...]:
+def _regions(view: MeterView, layout: Layout) -> tuple[_Region, ...]:
     figure = layout.figure
     return (
         _Region(layout.heads, 0.7, 0.2, 2.7, 4),  # the face, and not the hair
@@ -92,15 +92,15 @@ def _regions(view: View, layout: Layout) -> tuple[_Region, ...]:
     )
 
 
-def _luminance(view: View, weights: Plane, quantile: float) -> float:
+def _luminance(view: MeterView, weights: Plane, quantile: float) -> float:
     return max(float(decode_srgb(view.quantiles(view.luma, quantile, weights))), 1e-4)
 
 
-def _say(view: View, region: _Region) -> float:
+def _say(view: MeterView, region: _Region) -> float:
     return region.importance * view.mean(region.mask) ** 0.5 * (_detail(view, region.mask) if region.target else 1)
 
 
-def _detail(view: View, mask: Plane) -> float:
+def _detail(view: MeterView, mask: Plane) -> float:
     """From 0 to 1: whether there is something to see inside the outline."""
     interior = _interior(view, mask)
     return _degree(view.quantiles(view.detail, 0.7, interior), _DETAIL) * min(
@@ -108,7 +108,7 @@ def _detail(view: View, mask: Plane) -> float:
     )
 
 
-def _interior(view: View, mask: Plane) -> Plane:
+def _interior(view: MeterView, mask: Plane) -> Plane:
     return cv2.erode(mask**2, np.ones((7, 7), np.uint8)) * view.visibility
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....image.arrays import Floats, Plane, brightest_channel, ramp
-from ..view import View
+from ..view import MeterView
 from .layout import Layout
 
 EDGE = 200  # of the copy that is metered
@@ -24,12 +24,12 @@ _BLANK = 0.002  # less detail than this is a backdrop's or a clear sky's
 _RING = 21  # pixels: the window in which a subject's background is read
 
 
-def exposure_cues(view: View, layout: Layout) -> Floats:
+def exposure_cues(view: MeterView, layout: Layout) -> Floats:
     """One row of numbers. Tones are given as logits, in which a change of exposure is nearly a shift."""
     return np.r_[_overall(view), _light_and_shade(view), _parts(view, layout)].astype(np.float32)
 
 
-def _overall(view: View) -> Floats:
+def _overall(view: MeterView) -> Floats:
     luma, content, visibility, detail = view.luma, view.content, view.visibility, view.detail
     highest, lowest = view.highest, -brightest_channel(-view.encoded)
     chroma, clipped = highest - lowest, highest > _CLIPPED
@@ -62,7 +62,7 @@ def _overall(view: View) -> Floats:
     ]
 
 
-def _light_and_shade(view: View) -> Floats:
+def _light_and_shade(view: MeterView) -> Floats:
     """Back light is broad and lies round the shade or above it. A backdrop is blank, and a silhouette is too."""
     light = ramp(view.luma, 0.45, 0.8)
     rim, height = view.visibility - view.centre, np.linspace(0, 1, len(light), dtype=np.float32)[:, None]
@@ -77,14 +77,14 @@ def _light_and_shade(view: View) -> Floats:
     ]
 
 
-def _parts(view: View, layout: Layout) -> Floats:
+def _parts(view: MeterView, layout: Layout) -> Floats:
     figure = layout.figure
     behind = cv2.blur(figure, (_RING, _RING)) * (1 - figure) ** 2
     parts = layout.heads, layout.people, layout.subject, behind, layout.sky, 1 - layout.sky, figure * view.shade
     return np.concatenate([_part(view, part**2) for part in parts])
 
 
-def _part(view: View, part: Plane) -> Floats:
+def _part(view: MeterView, part: Plane) -> Floats:
     """Its size, its tones, and how much detail it has away from its outline."""
     weights, size = part * view.visibility, view.mean(part)
     inner = cv2.erode(weights, np.ones((7, 7), np.uint8)) + 1e-3 * weights

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....image.arrays import Floats, ramp
 from ..settings import LEAST_STOPS, MOST_STOPS, Amounts
-from ..view import View
+from ..view import MeterView
 from .back_light import back_light_share, balancing_amounts, room_to_darken
 from .cues import exposure_cues
 from .ensemble import Ensemble
@@ -36,7 +36,7 @@ class Meter(NamedTuple):
     exposure: Ensemble  # of one that is, as a share of its range
     finish: Ensemble  # likewise the other amounts in RANGES
 
-    def amounts(self, view: View, layout: Layout) -> Amounts:
+    def amounts(self, view: MeterView, layout: Layout) -> Amounts:
         row = np.r_[exposure_cues(view, layout), layout.features @ self.components]
         misexposed = self.misexposed(row)
         back_lit = self.back_lit(row) * (1 - misexposed**2)  # if the light itself is clearly dim, all of it is raised

@@ -24,7 +24,7 @@ _CIRCLE = np.column_stack([np.cos(_AROUND), np.sin(_AROUND)])
 _TURN, _FEATHER = "Drag to turn it. Shift snaps the angle.", "Drag to feather it."
 
 
-class _Grip(NamedTuple):
+class _OutlineHandle(NamedTuple):
     style: Style
     points: Floats
     cursor: str | None = None
@@ -55,7 +55,7 @@ def snapped(direction: Floats) -> Floats:
 def outline(shape: Placed, view: View, change: Callable[[Shape], object]) -> list[Handle]:
     """All but its pin."""
 
-    def handle(number: int, grip: _Grip) -> Handle:
+    def handle(number: int, grip: _OutlineHandle) -> Handle:
         reshape = grip.reshape
         drag = None if reshape is None else lambda move: change(reshape(move))
         return Handle(("outline", number), grip.style, grip.points, grip.cursor, grip.tip, drag=drag)
@@ -67,7 +67,7 @@ def outline(shape: Placed, view: View, change: Callable[[Shape], object]) -> lis
     return [handle(number, grip) for number, grip in enumerate(grips)]
 
 
-def _bands(shape: LinearGradient, view: View) -> list[_Grip]:
+def _bands(shape: LinearGradient, view: View) -> list[_OutlineHandle]:
     start, end = _ends(shape, view)
     middle, length = (start + end) / 2, _length(end - start)
     along, across = _axes(end - start)
@@ -95,18 +95,20 @@ def _bands(shape: LinearGradient, view: View) -> list[_Grip]:
 
     cursor, pull_tip = _cursor(along), "Drag to turn and stretch it. Shift snaps the angle."
     return [
-        *(_Grip("dashes", line(middle + side * feather)) for side in (-1, 1) if shape.feather < 100),
-        _Grip("line", line(start), cursor, "Drag to where the change is full.", lambda move: stretch(move, -1)),
-        _Grip("line", line(end), cursor, "Drag to where the change ends.", lambda move: stretch(move, 1)),
-        _Grip("dashes", line(middle), "grab", _TURN, turn),
-        _Grip("knob", start, "move", pull_tip, lambda move: pull(move, -1)),
-        _Grip("knob", end, "move", pull_tip, lambda move: pull(move, 1)),
-        _Grip("ring knob", middle - arm, "grab", _TURN, turn),
-        _Grip("diamond", middle + feather + arm, cursor, _FEATHER, soften),
+        *(_OutlineHandle("dashes", line(middle + side * feather)) for side in (-1, 1) if shape.feather < 100),
+        _OutlineHandle(
+            "line", line(start), cursor, "Drag to where the change is full.", lambda move: stretch(move, -1)
+        ),
+        _OutlineHandle("line", line(end), cursor, "Drag to where the change ends.", lambda move: stretch(move, 1)),
+        _OutlineHandle("dashes", line(middle), "grab", _TURN, turn),
+        _OutlineHandle("knob", start, "move", pull_tip, lambda move: pull(move, -1)),
+        _OutlineHandle("knob", end, "move", pull_tip, lambda move: pull(move, 1)),
+        _OutlineHandle("ring knob", middle - arm, "grab", _TURN, turn),
+        _OutlineHandle("diamond", middle + feather + arm, cursor, _FEATHER, soften),
     ]
 
 
-def _ellipse(shape: RadialGradient, view: View) -> list[_Grip]:
+def _ellipse(shape: RadialGradient, view: View) -> list[_OutlineHandle]:
     centre, end = _ends(shape, view)
     along, across = _axes(end - centre)
     length, shortest = _length(end - centre), _SHORTEST * view.unit
@@ -126,7 +128,7 @@ def _ellipse(shape: RadialGradient, view: View) -> list[_Grip]:
         factor = max(radius_of(move.end) / max(radius_of(move.start), 0.1), shortest / length)
         return sized(length * factor, width * factor)
 
-    def stretcher(direction: Floats) -> _Grip:
+    def stretcher(direction: Floats) -> _OutlineHandle:
         def stretch(move: Move) -> Shape:
             growth = float(move.offset @ direction)
             if move.shift:
@@ -135,7 +137,7 @@ def _ellipse(shape: RadialGradient, view: View) -> list[_Grip]:
 
         is_along = abs(direction @ along) > 0.5
         place = centre + direction * (length if is_along else width)
-        return _Grip("knob", place, _cursor(direction), "Drag to stretch it. Shift keeps its shape.", stretch)
+        return _OutlineHandle("knob", place, _cursor(direction), "Drag to stretch it. Shift keeps its shape.", stretch)
 
     def turn(move: Move) -> Shape:
         return _between(shape, centre, centre + _turned(end - centre, centre, move), view)
@@ -145,18 +147,18 @@ def _ellipse(shape: RadialGradient, view: View) -> list[_Grip]:
 
     rim = centre + _CIRCLE @ axes
     return [
-        _Grip("area", rim, "move", "Drag to move it.", lambda move: shifted(shape, move.offset, view)),
-        _Grip("dashes", centre + inner * _CIRCLE @ axes, _cursor(diagonal), _FEATHER, soften),
-        _Grip("line", rim, "pointer", "Drag to resize it.", scale),
-        _Grip("line", np.array([end, stalk])),
+        _OutlineHandle("area", rim, "move", "Drag to move it.", lambda move: shifted(shape, move.offset, view)),
+        _OutlineHandle("dashes", centre + inner * _CIRCLE @ axes, _cursor(diagonal), _FEATHER, soften),
+        _OutlineHandle("line", rim, "pointer", "Drag to resize it.", scale),
+        _OutlineHandle("line", np.array([end, stalk])),
         *(stretcher(direction) for direction in (along, across, -along, -across)),
-        _Grip("ring knob", stalk, "grab", _TURN, turn),
+        _OutlineHandle("ring knob", stalk, "grab", _TURN, turn),
         # With full feather, the pin would cover it.
-        _Grip("diamond", centre + diagonal * max(inner, 0.15), _cursor(diagonal), _FEATHER, soften),
+        _OutlineHandle("diamond", centre + diagonal * max(inner, 0.15), _cursor(diagonal), _FEATHER, soften),
     ]
 
 
-def _ring(shape: ControlPoint, view: View) -> list[_Grip]:
+def _ring(shape: ControlPoint, view: View) -> list[_OutlineHandle]:
     centre, long_edge = centre_of(shape, view), float(view.size.max())
     radius, tip = shape.radius * long_edge, "Drag to set how far the point reaches."
 
@@ -166,8 +168,8 @@ def _ring(shape: ControlPoint, view: View) -> list[_Grip]:
 
     inwards = _unit(0 if shape.at[0] <= 0.5 else np.pi)
     return [
-        _Grip("line", centre + radius * _CIRCLE, "pointer", tip, resize),
-        _Grip("knob", centre + radius * inwards, "ew-resize", tip, resize),
+        _OutlineHandle("line", centre + radius * _CIRCLE, "pointer", tip, resize),
+        _OutlineHandle("knob", centre + radius * inwards, "ew-resize", tip, resize),
     ]
 
 

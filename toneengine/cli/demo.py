@@ -39,18 +39,21 @@ EDIT = Edit(
         Region(
             name="Cup",
             colour="#ffd23f",
-            exposure=0.2,
-            temperature=-10,
+            exposure=0.4,
+            temperature=-20,
+            shadows=20,
+            clarity=20,
             strokes=(
-                _stroke((0.4, 0.14), (0.55, 0.3), (0.24, 0.48), (0.26, 0.76), (0.55, 0.88), (0.75, 0.66), (0.73, 0.38)),
+                _stroke((0.54, 0.14), (0.43, 0.32), (0.22, 0.5), (0.37, 0.72), (0.6, 0.72), (0.73, 0.56), (0.72, 0.38)),
             ),
         ),
         Region(
             name="Table",
             colour="#3fa9ff",
             exposure=-1.5,
-            contrast=20,
-            saturation=-35,
+            contrast=15,
+            temperature=-35,
+            clarity=60,
             strokes=(
                 _stroke((0.23, 0.1), (0.07, 0.35), (0.09, 0.72), (0.28, 0.97)),
                 _stroke((0.74, 0.08), (0.9, 0.35), (0.84, 0.74), (0.65, 0.97)),

@@ -3,34 +3,37 @@
 import sys
 import tempfile
 
+import numpy as np
 from PIL import Image
+from skimage import data
 
-from tests import scenes
 from tests.hosts.editors import Editors
 from tests.hosts.gimp.dialog import Desktop
 from tests.hosts.screen import Screen
+from toneengine.image.colour import decode_srgb
 
-REGIONS = {  # each with its tool, its drag and its sliders
-    "Table": ("Brush", [(0.78, 0.12), (0.9, 0.4), (0.9, 0.7), (0.8, 0.9)], {"Exposure": -1.1, "Temperature": -25}),
-    "Coffee": ("Radial", [(0.48, 0.36), (0.63, 0.34)], {"Exposure": 0.4, "Shadows": 30, "Vibrance": 20}),
-}
+STROKE = (0.24, 0.64), (0.3, 0.47), (0.42, 0.42), (0.55, 0.4), (0.56, 0.62), (0.7, 0.48), (0.82, 0.75)
+SLIDERS = {"Exposure": 0.4, "Contrast": 35, "Blacks": -25, "Vibrance": 30}
 
 
 def take(path, folder):
-    pixels = scenes.bundled("coffee").pixels
+    pixels = decode_srgb(data.stereo_motorcycle()[0] / np.float32(255))
     with Screen(Editors(tempfile.mkdtemp(dir=folder)).install(), 1440, 860) as screen:
         desktop = Desktop(screen)
         desktop.gimp.show(desktop.gimp.image_of(pixels))
         dialog = desktop.open_dialog().ready()
-        for name, (tool, stroke, sliders) in REGIONS.items():
-            dialog.click("New")
-            dialog.click(tool)
-            screen.drag(*(dialog.on_photo(*point, pixels.shape) for point in stroke))
-            dialog.rename_new_region(name)
-            for slider, value in sliders.items():
-                dialog.type_value(slider, value)
-        screen.move(*dialog.on_photo(0.12, 0.8, pixels.shape))
-        dialog.find("Drag the pin")
+        dialog.click("New")
+        dialog.ready().click("Subject")
+        dialog.rename_new_region("Garage")
+        dialog.ready().click("Invert")
+        dialog.type_value("Exposure", -1.5)
+        dialog.click("New")
+        screen.drag(*(dialog.on_photo(*point, pixels.shape) for point in STROKE))
+        dialog.rename_new_region("Motorcycle")
+        for slider, value in SLIDERS.items():
+            dialog.type_value(slider, value)
+        dialog.click("Split")
+        screen.move(*dialog.find("Press New").at())  # off the picture, which hides the stroke
         dialog.ready()
         _, x, y, width, height = dialog.window
         Image.fromarray(screen.screenshot()[y : y + height, x : x + width]).save(path, quality=88)

@@ -74,7 +74,7 @@ def download_uv(*pip_options: str) -> "dict[str, bytes]":
         wanted = ["--only-binary=:all:", "--no-deps", "--python-version", start.PYTHONS[0].replace(".", "")]
         command = ["download", "--quiet", "--disable-pip-version-check", "--dest", name, *wanted, *pip_options]
         if subprocess.call([_python_with_pip(scratch), "-m", "pip", *command, "-r", str(scratch / "uv.txt")]):
-            sys.exit("pip could not fetch uv; its own words are above.\n    Remedy: check the network, and try again")
+            sys.exit("pip could not fetch uv; its messages are above.\n    Remedy: check the network, and try again")
         with zipfile.ZipFile(next(scratch.glob("*.whl"))) as wheel:
             paths = [path for path in wheel.namelist() if re.search(r"/(scripts|licenses)/.", path)]
             return {path.rpartition("/")[2]: wheel.read(path) for path in paths}

@@ -87,7 +87,7 @@ def _editors(machine: Machine) -> list[Editor]:
 
 
 def _engine(machine: Machine) -> Engine:
-    again = f"delete {sys.prefix}, then run python3 install/bootstrap.py, or press Set up in a plug-in from a zip file"
+    again = f"delete {sys.prefix}, then run python3 install/bootstrap.py, or press Set Up in a plug-in from a zip file"
     return Engine(PYTHON, again if IS_PRIVATE else "install it again with pip", machine)
 
 

@@ -90,7 +90,7 @@ class Environment:
             library = next((name for name in OPTIONAL if name in words and name not in left_out), None)
             if library is None:
                 raise SetupError(
-                    f"{words.strip()}\nA library that the engine needs is not to be had for this computer.",
+                    f"{words.strip()}\nA library that the engine needs is not available for this computer.",
                     "check the package index, if you have set one for pip. Tone Engine runs on 64-bit Windows, "
                     "on macOS 13 and newer, and on x86-64 Linux with glibc 2.28 or newer",
                 )

@@ -19,4 +19,4 @@ def source_choice(sources: dict[str, str], source: str) -> Control:
 def stale_banner() -> Control:
     tip = "Find the masks again on the picture as it is now, and replace the result"
     refresh = control("button", REFRESH, "Refresh", tip, icon=None, asks=None)
-    return control("banner", "stale", "The result is stale: the picture beneath it has changed.", children=[refresh])
+    return control("banner", "stale", "The result is out of date: the picture beneath it changed.", children=[refresh])

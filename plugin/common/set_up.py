@@ -28,7 +28,7 @@ _STEPS = ((0.05, 10), (0.5, 120), (0.95, 70), (1.0, 10))
 _DOWNLOADING = re.compile(r"Downloading (\S+) \(([\d.]+)MiB\)")
 _DOWNLOADED = re.compile(r"Downloaded (\S+)")
 _LEAVE_FLATPAK = (
-    "A Flatpak needs leave to start programs outside its sandbox: "
+    "A Flatpak needs permission to start programs outside its sandbox: "
     "flatpak override --user --talk-name=org.freedesktop.Flatpak {}"
 )
 

@@ -23,7 +23,7 @@ _POLL_MS = 250
 _LIVE_MS = 10  # between the live view's steps
 _MASK_FORMS = {"channels": "Local selections"}  # where Krita's word differs from GIMP's
 _CANVAS = "canvas"  # the id of the toggle
-_CANVAS_TIP = "Strokes on Krita's canvas go to the tool and region in hand, and paint nothing. Escape or Apply ends it"
+_CANVAS_TIP = "Use the current tool on Krita's canvas, without painting on any layer. Escape or Apply ends this"
 
 
 class Session(QtCore.QObject):

@@ -106,7 +106,11 @@ def test_an_empty_name_is_not_the_current_folder(toneengine, names):
 
 @pytest.mark.parametrize(
     ("words", "cause"),
-    [("-o out --format jpg --depth 16", "8 bits a sample"), ("-o a.png/out", "not a folder"), ("-o locked", "may not")],
+    [
+        ("-o out --format jpg --depth 16", "8 bits per channel"),
+        ("-o a.png/out", "not a folder"),
+        ("-o locked", "may not"),
+    ],
 )
 def test_results_that_could_not_be_written_cost_no_work(toneengine, monkeypatch, words, cause):
     folder_of("a.png", "b.png")

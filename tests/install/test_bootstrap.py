@@ -67,7 +67,7 @@ def test_a_missing_wheel_costs_only_its_format_unless_the_engine_needs_it(miniat
     shutil.rmtree(next(miniature.environment.glob("lib/*/site-packages/library-*")))
     miniature.withdraw("library")
     status, output = bootstrap(miniature)
-    assert (status, "not to be had for this computer" in output) == (1, True)
+    assert (status, "not available for this computer" in output) == (1, True)
 
 
 @pytest.mark.parametrize(

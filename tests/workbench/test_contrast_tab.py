@@ -116,7 +116,7 @@ def test_a_brush_is_confined_to_the_selection_which_then_cannot_be_deleted():
     bench.stroke(*ACROSS)
     assert bench.preview[100, [60, 120], 0].tolist() == [180, 203]
     bench.set("tab", "regions")
-    with pytest.raises(ToneEngineError, match="confines a brush"):
+    with pytest.raises(ToneEngineError, match="limits a contrast stroke"):
         bench.set("regions", action="delete", index=0)
 
 

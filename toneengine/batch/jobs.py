@@ -154,8 +154,8 @@ def _refuse_clashes(jobs: Collection[Job]) -> None:
         elif place in sources and place != _identity(source):
             clashes.append(f"the result of {source} would be written over the photo {sources[place]}")
     if clashes:
-        others = f" (and {len(clashes) - 1} more such)" if len(clashes) > 1 else ""
-        raise ToneEngineError(f"{clashes[0]}{others}; nothing was done. Run those apart, each with its own -o")
+        others = f" (and {len(clashes) - 1} more clashes)" if len(clashes) > 1 else ""
+        raise ToneEngineError(f"{clashes[0]}{others}; nothing was done. Run those separately, each with its own -o")
 
 
 def _identity(path: Path) -> str:

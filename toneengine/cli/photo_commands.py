@@ -29,18 +29,24 @@ def describe(command: str, parser: ArgumentParser) -> None:
     {"apply": _apply, "auto": _auto, "tonemap": _tonemap, "expand": _expand, "mask": _mask}[command](parser)
 
     output = parser.add_argument_group("output")
-    output.add_argument("--format", type=_ending, metavar="EXT", help="of the files in a folder, such as png or jpg")
+    output.add_argument(
+        "--format", type=_ending, metavar="EXT", help="the results' format in a folder, such as png or jpg"
+    )
     if command != "expand":
-        output.add_argument("--depth", type=int, choices=(8, 10, 12, 16, 32), help="bits a sample, if not the usual")
+        output.add_argument(
+            "--depth", type=int, choices=(8, 10, 12, 16, 32), help="bits per channel (default: as the photo)"
+        )
     if command not in ("expand", "mask"):
-        output.add_argument("--quality", type=within(int, 1, 100), metavar="1-100", help="of JPEG, WebP, AVIF, JXL")
+        output.add_argument(
+            "--quality", type=within(int, 1, 100), metavar="1-100", help="for JPEG, WebP, AVIF and JPEG XL"
+        )
         output.add_argument("--layers", action="store_true", help="also write NAME.ora: original, result and masks")
     parser.set_defaults(depth=None, quality=None, layers=False)
 
     batch = parser.add_argument_group("batch")
     existing = batch.add_mutually_exclusive_group()
     existing.add_argument("--overwrite", action="store_true", help="replace files that exist")
-    existing.add_argument("--skip-existing", action="store_true", help="resume: pass over results that exist")
+    existing.add_argument("--skip-existing", action="store_true", help="skip photos whose result exists, to resume")
     batch.add_argument(
         "--jobs", type=within(int, 1, _MOST_AT_ONCE), metavar="N", help="the most photos at once (default: one a core)"
     )
@@ -48,7 +54,7 @@ def describe(command: str, parser: ArgumentParser) -> None:
 
 
 def _apply(parser: ArgumentParser) -> None:
-    parser.add_argument("--edit", required=True, metavar="EDIT.json", help="saved in an editor, or written by hand")
+    parser.add_argument("--edit", required=True, metavar="EDIT.json", help="a preset, or an Edit written by hand")
     parser.set_defaults(run=lambda options: _render(Edit.load(options.edit), options))
 
 
@@ -79,7 +85,7 @@ def _mask(parser: ArgumentParser) -> None:
         )
 
     what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("--subject", action="store_true", help="what the photo is of")
+    what.add_argument("--subject", action="store_true", help="the main subject")
     what.add_argument("--people", action="store_true", help="everyone in the photo")
     what.add_argument("--sky", action="store_true", help="the sky, if there is any")
     what.add_argument(
@@ -114,7 +120,7 @@ def _what_to_find(options: Namespace) -> RegionsMask | ScribblesMask:
 
 def _render(edit: Edit, options: Namespace) -> int:
     if edit.expansion and (options.depth or options.quality):
-        raise ToneEngineError("--depth and --quality do not apply to HDR results, where the ending settles both")
+        raise ToneEngineError("--depth and --quality do not apply to HDR results, whose format sets both")
     task = RenderTask(edit, options.overwrite, options.depth, options.quality)
     return _run(task, task.naming(options.format, layers=options.layers), options)
 

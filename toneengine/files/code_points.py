@@ -29,7 +29,7 @@ _VIDEO_CURVES = (1, 6, 7, 11, 12, 14, 15)  # of cameras; viewers show such still
 def profile_of(primaries: int, curve: int) -> Profile:
     """Whatever is unspecified is taken from sRGB."""
     if primaries not in (0, UNSPECIFIED, *_PRIMARIES) or curve not in (0, UNSPECIFIED, *_CURVES, *_VIDEO_CURVES):
-        warn(f"the file's colour (primaries {primaries}, curve {curve}) is partly unknown, and is there taken as sRGB")
+        warn(f"the file's colour (primaries {primaries}, curve {curve}) is partly unknown; sRGB is assumed")
     return Profile(space_of(primaries) or colour.SRGB, (_CURVES.get(curve, SRGB_CURVE),))
 
 

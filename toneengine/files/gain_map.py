@@ -79,7 +79,7 @@ def _checked(levels: Samples, channels: ArrayLike, headroom: ArrayLike, space: C
     least, most, gamma, offset, hdr_offset = numbers
     is_sound = np.abs(numbers).max() <= _MOST_STOPS and (gamma > 0).all() and len(least) in (1, 3)
     if not (is_sound and 0 <= start < full <= _MOST_STOPS):
-        raise ValueError("the gain map's numbers are senseless")
+        raise ValueError("the gain map's numbers are invalid")
     return GainMap(_bytes(levels), least, most, gamma, offset, hdr_offset, (start, full), space)
 
 

@@ -24,7 +24,7 @@ class Area(Settings, frozen=True):
         slider("Reach", 0, EVERYWHERE, "%", "How far strokes spread: 50 is the object under them, 100 is everywhere"),
     ] = THE_OBJECT
     similar: Annotated[
-        bool, toggle("Also similar areas", "Take in separate parts that look the same, such as sky between branches")
+        bool, toggle("Also similar areas", "Include separate areas that look the same, such as sky between branches")
     ] = False
     light: Annotated[
         bool,
@@ -82,10 +82,10 @@ class Propagation(Settings, frozen=True):
     ] = True
     smoothness: Annotated[
         float,
-        slider("Smoothness", 0.01, 10, "", "Lambda: higher values give smoother masks", step=0.01, logarithmic=True),
+        slider("Smoothness", 0.01, 10, "", "Higher values give smoother masks (lambda)", step=0.01, logarithmic=True),
     ] = 0.2
     alpha: Annotated[
-        float, slider("Edge sensitivity", 0.5, 3, "", "Alpha: higher values stop masks at fainter edges", step=0.1)
+        float, slider("Edge sensitivity", 0.5, 3, "", "Higher values stop masks at fainter edges (alpha)", step=0.1)
     ] = 1.0
     epsilon: Annotated[
         float,
@@ -94,7 +94,7 @@ class Propagation(Settings, frozen=True):
             1e-6,
             1e-2,
             "",
-            "Epsilon: differences smaller than this count as no edge at all",
+            "Differences smaller than this do not count as edges (epsilon)",
             step=1e-6,
             logarithmic=True,
         ),

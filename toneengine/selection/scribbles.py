@@ -31,12 +31,12 @@ _FAINTEST = 0.02  # the Gaussian's tail is cut here, two thresholds out, so that
 class Scribble(Stroke, frozen=True):
     """A stroke of one of the region brushes. Its pressure is the weight of the constraint."""
 
-    brush: Annotated[Brush, choice("Brush", _BRUSH_LABELS, "Which pixels a stroke takes")] = "basic"
+    brush: Annotated[Brush, choice("Brush", _BRUSH_LABELS, "Which pixels a stroke selects")] = "basic"
     threshold: Annotated[
         float,
-        slider("Threshold", 1, 50, "", "How unlike the stroke a pixel may be, in L* or delta E", limits=(0.01, 200)),
+        slider("Threshold", 1, 50, "", "How much a pixel may differ from those under the stroke", limits=(0.01, 200)),
     ] = 10.0
-    falloff: Annotated[bool, toggle("Soft fall-off", "Let the weight fade with the difference")] = False
+    falloff: Annotated[bool, toggle("Soft fall-off", "Select less similar pixels only in part")] = False
     level: Annotated[
         float,
         slider("Level", 1, 50, "%", "How close to white, or to black, a lasso's pixels must be", limits=(0, 100)),

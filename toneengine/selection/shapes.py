@@ -33,7 +33,7 @@ _METHOD_LABELS = {"best": "Best", "cuts": "Saliency Cuts", "crf": "Conditional r
 
 class _Shape(Settings, frozen=True, tag_field="kind"):
     combine: Annotated[Combine, choice("Combine", _COMBINE_LABELS, "What this shape does to those before it")] = "add"
-    invert: Annotated[bool, toggle("Invert", "Take everything but this shape")] = False
+    invert: Annotated[bool, toggle("Invert", "Use everything except this shape")] = False
 
 
 class All(_Shape, frozen=True, tag="all"):
@@ -101,8 +101,8 @@ class RadialGradient(_Shape, frozen=True, tag="radial"):
 class LuminanceRange(_Shape, frozen=True, tag="luminance"):
     """The pixels with an L* from ``low`` to ``high``. The feather lies outside the range; 0 and 100 are open ends."""
 
-    low: Annotated[float, slider("From", 0, 100, "%", "The darkest tone that is taken in full")] = 65.0
-    high: Annotated[float, slider("To", 0, 100, "%", "The lightest tone that is taken in full")] = 100.0
+    low: Annotated[float, slider("From", 0, 100, "%", "The darkest tone that is fully selected")] = 65.0
+    high: Annotated[float, slider("To", 0, 100, "%", "The lightest tone that is fully selected")] = 100.0
     feather: _Feather = 20.0
 
     def plane(self, working: Photo) -> Plane:
@@ -118,7 +118,7 @@ class ColourRange(_Shape, frozen=True, tag="colour"):
     since: ClassVar[int] = 2
 
     colours: Annotated[tuple[_Lab, ...], msgspec.Meta(max_length=MAX_COLOURS)] = ()
-    width: Annotated[float, slider("Range", 0, 100, "%", "How unlike the picked colours a pixel may be")] = 40.0
+    width: Annotated[float, slider("Range", 0, 100, "%", "How much a pixel may differ from the picked colours")] = 40.0
 
     def with_colour_at(self, place: _Place, working: Photo) -> Self:
         """With one more colour, picked from the photo that ``plane`` will get. The oldest gives way if need be."""
@@ -149,7 +149,9 @@ class ControlPoint(_Shape, frozen=True, tag="point"):
             logarithmic=True,
         ),
     ] = 0.2
-    width: Annotated[float, slider("Range", 0, 100, "%", "How unlike the point a pixel may be")] = 50.0
+    width: Annotated[float, slider("Range", 0, 100, "%", "How much a pixel may differ from the one at the point")] = (
+        50.0
+    )
 
     def ring(self, tile: Tile) -> Plane:
         """Full about the point, and gone at the ring."""

@@ -29,13 +29,13 @@ _ZOOMS = 0.25, 0.5, 1, 2, 4, 8
 _VIEWS = {
     "before": ("Before", "Show the photo without the edit", "b"),
     "split": ("Split", "Show before and after side by side. Drag the line between them", "y"),
-    "mask_view": ("Mask", "Show where the tool acts", "m"),
+    "mask_view": ("Mask", "Show the mask: white is changed, and black is not", "m"),
     "clipping": ("Clipping", "Mark burnt-out highlights in red, and blocked shadows in blue", "j"),
     "strokes": ("Overlays", "Show pins, handles and strokes while the pointer is on the picture", "h"),
 }
 _PRESETS = {"Tone Engine presets": (".json",)}
 _FIND_AGAIN = "Find the masks and the automatic amounts anew, on the photo as it is now"
-_UPDATE = "Use the newer tones, and the sliders and tools that are greyed now. The picture may change a little"
+_UPDATE = "Use the newer processing, and enable the greyed-out controls. The picture may change a little"
 
 
 class _Habits(Settings, frozen=True):
@@ -121,7 +121,7 @@ class Chrome:
         viewport, zoom_to = self.preview.viewport, self.preview.zoom_to
         with panel.row("zooms"):
             panel.button("fit", "Fit", viewport.fit, tip="Show the whole photo", key="0", icon="fit")
-            tip = "Show actual pixels. The key does so at the pointer"
+            tip = "Zoom to 100%. The key zooms in at the pointer"
             panel.button("actual", "Actual pixels", lambda: zoom_to(1), tip=tip, key="1", icon="actual")
             tip = "The zoom. Ctrl and the wheel change it; the middle button or Space pans"
             with panel.menu("zoom", f"{viewport.zoom:.0%}", tip=tip):
@@ -137,7 +137,7 @@ class Chrome:
                 if document.can_find_again:
                     panel.button("find_again", "Find again", document.find_again, tip=_FIND_AGAIN)
         if document.edit.version < LATEST and not self._is_update_declined:
-            with panel.banner("version", "This edit is an earlier release's, and looks as it did then."):
+            with panel.banner("version", "This edit was made by an earlier release, and keeps its look."):
                 panel.button("update", "Update", document.update, tip=_UPDATE)
                 decline = partial(setattr, self, "_is_update_declined", True)
                 panel.button("update.later", "Not now", decline, tip="Update stays in the menu", icon="close")
@@ -149,7 +149,7 @@ class Chrome:
 
     def _body(self, panel: Panel) -> None:
         if panel.is_beside_preview or panel.preview[1] >= _LOW_PREVIEW * panel.scale:
-            panel.picture("histogram", 44, self.preview.histogram, tip="The tones in view, from black to white")
+            panel.picture("histogram", 44, self.preview.histogram, tip="The histogram of what is in view")
         self.tab.describe(panel)
 
     def _menu(self, panel: Panel) -> None:
@@ -161,7 +161,7 @@ class Chrome:
             panel.file_button(
                 "save", "Save preset…", "save-file", self._save, tip=tip, name="edit.json", formats=_PRESETS
             )
-            tip = "Make this edit on every photo in a folder. The results go into a new folder within it"
+            tip = "Apply this edit to every photo in a folder. The results go into a new folder within it"
             panel.file_button("folder", "Run on a folder…", "open-folder", self._run_on_folder, tip=tip)
             panel.separator("menu.tab")
             self.tab.describe_menu(panel)

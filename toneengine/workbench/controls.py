@@ -171,7 +171,7 @@ class Panel:
 
     def document_buttons(self) -> None:
         """Strokes from the editor's own document. They arrive at ``Tab.adopt``."""
-        tip = "Paint on the editor's canvas, in a layer of scribbles: each colour is a stroke of its own"
+        tip = "Paint on the editor's canvas, in a layer of scribbles: each colour is a separate stroke"
         self._add("button", "document.scribbles", "Scribble layer", tip, asks="scribbles")
         self._add("button", "document.paths", "Paths", "Use the document's paths as strokes", asks="paths")
 

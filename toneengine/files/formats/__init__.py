@@ -48,14 +48,14 @@ class Format:
         except ImportError as error:
             if not self.optional:
                 raise
-            cause = f"{self.name} files cannot be read on this computer, for want of a library ({error})"
+            cause = f"{self.name} files cannot be read on this computer: a library is missing ({error})"
             raise ToneEngineError(f"{cause}; export the photo as TIFF") from error
 
     def depth_of(self, bits: int) -> Depth:
         if depth := next((depth for depth in self.depths if depth.bits == bits), None):
             return depth
         offered = " or ".join(map(str, sorted({depth.bits for depth in self.depths})))
-        raise ToneEngineError(f"{self.name} is written with {offered} bits a sample, not {bits!r}")
+        raise ToneEngineError(f"{self.name} is written with {offered} bits per channel, not {bits!r}")
 
 
 def _endings(words: str) -> tuple[str, ...]:

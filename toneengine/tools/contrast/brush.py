@@ -17,7 +17,7 @@ TONES = ("low", "midtone", "new_midtone", "high")
 WHITE = 100.0  # L*
 
 _Slope: TypeAlias = Annotated[
-    float, slider("Contrast", -100, 100, "%", "The curve's slope at the mid-tone, from a quarter to four times")
+    float, slider("Contrast", -100, 100, "%", "Raise or lower the contrast around the mid-tone")
 ]
 _MOST_KEY_TONES = 32
 
@@ -29,7 +29,7 @@ class BrushStroke(Stroke, frozen=True):
     brush: Literal["contrast", "dodge", "burn", "eraser"] = "contrast"
     low: Annotated[float, slider("Low tone", 0, 100, "L*", "Darker tones are left as they are")] = 0.0
     midtone: Annotated[float, slider("Mid-tone", 0, 100, "L*", "The tone whose contrast changes most")] = 50.0
-    new_midtone: Annotated[float, slider("Becomes", 0, 100, "L*", "What the mid-tone is turned into")] = 50.0
+    new_midtone: Annotated[float, slider("Becomes", 0, 100, "L*", "Make the mid-tone lighter or darker")] = 50.0
     high: Annotated[float, slider("High tone", 0, 100, "L*", "Lighter tones are left as they are")] = 100.0
     contrast: _Slope = 40.0
     stops: Annotated[float, slider("Amount", 0, 4, "stops", "How far to lighten or darken", step=0.05)] = 0.5

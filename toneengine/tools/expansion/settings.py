@@ -22,9 +22,9 @@ Levels: TypeAlias = Annotated[tuple[ZoneLevel, ...], msgspec.Meta(max_length=7)]
 
 _SUBJECTS = {
     "none": "None",
-    "best": "Find it",
-    "cuts": "Find it (Saliency Cuts)",
-    "crf": "Find it (Liu's CRF)",
+    "best": "Automatic",
+    "cuts": "Automatic (Saliency Cuts)",
+    "crf": "Automatic (Liu's CRF)",
     "region": "A region",
 }
 
@@ -38,14 +38,14 @@ class Expansion(Settings, frozen=True):
     ] = 1000.0
     black: Annotated[float, slider("Black", 0, 1, "nits", "The display's darkest black", step=0.005)] = 0.0
     restraint: Annotated[
-        float, slider("Restraint", 0, 100, "%", "Keep large bright areas, such as snow, from becoming lamps")
+        float, slider("Restraint", 0, 100, "%", "Keep large bright areas, such as snow, from glaring")
     ] = 100.0
     saturation: Saturation = 0.0
     smooth: Annotated[bool, toggle("Smooth curve", "Round the curve's corners, which can show as contours")] = True
     deband: Annotated[bool, toggle("Smooth 8-bit bands", "Restore the gradients that 8 bits turned into steps")] = True
     zones: Levels | None = None
     subject: Annotated[
-        Literal["none", "best", "cuts", "crf", "region"], choice("Subject", _SUBJECTS, "What gets a curve of its own")
+        Literal["none", "best", "cuts", "crf", "region"], choice("Subject", _SUBJECTS, "Expand a subject separately")
     ] = "none"
     region: Annotated[str, msgspec.Meta(max_length=MAX_NAME)] | None = None  # the subject, if that is a region
     subject_zones: Levels | None = None

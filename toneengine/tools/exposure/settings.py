@@ -55,7 +55,7 @@ class AutoExposure(Settings, frozen=True):
         choice(
             "Method",
             {"balanced": "Balanced", "paper": "Yuan and Sun 2012"},
-            "Balanced mends exposure and back light, and leaves good photos alone; the other is the paper's method",
+            "Balanced leaves good photos alone; the method of Yuan and Sun's paper changes every photo",
         ),
     ] = "balanced"
     strength: Annotated[float, slider("Strength", 0, 150, "%", "How much of the correction is made")] = 100.0

@@ -22,7 +22,7 @@ _NOTICEABLE = 0.3  # stops
 class ExposureTab(CorrectionTab):
     key = "auto"
     label = "Exposure correction"
-    switch = "Correct the exposure", "Good photos are left alone"
+    switch = "Correct the exposure", "Correct a photo that is too dark, too bright or back-lit"
     default = AutoExposure()
 
     @property
@@ -35,7 +35,7 @@ class ExposureTab(CorrectionTab):
             return "Switch the correction on."
         if self._changes_nothing(settings):
             return "Move a slider, or lift the shadows anyway."
-        return "The sliders start from what was found."
+        return "Auto has set the sliders. Move them to taste."
 
     def describe(self, panel: Panel) -> None:
         """A slider that is put back to what was found is found anew on the next photo, as one that never moved is."""
@@ -55,10 +55,10 @@ class ExposureTab(CorrectionTab):
         panel.text("auto.verdict", _verdict(found, settings.method))
         panel.settings("auto", settings, ("strength", *corrector.sliders), change, defaults=found._asdict())
         with panel.row("auto.actions"):
-            tip = "Treat the photo as back-lit: open its shadows and hold its sky"
+            tip = "Treat the photo as back-lit: brighten its shadows, but not its sky"
             panel.button("auto.lift", "Lift anyway", lift, tip=tip, enabled=corrector.amounts(settings).shadows <= 0)
             if self.document.edit.version >= 2:
-                tip = "Hand Shadows and the sliders below it to regions of the subject, the sky and the rest"
+                tip = "Make regions of the subject, the sky and the rest, to adjust each one separately"
                 make = partial(self._make_regions, settings)
                 panel.button("auto.regions", "Make regions", make, tip=tip, enabled=bool(corrector.graded(settings)))
         self.describe_zone_view(panel)
@@ -102,7 +102,7 @@ class ExposureTab(CorrectionTab):
 
 def _verdict(found: Amounts, method: Method) -> str:
     if method == "paper":
-        return "The paper's method changes every photo."
+        return "Yuan and Sun's method changes every photo."
     if not any(found):
         return "The exposure looks right, so Auto changes nothing."
     if found.shadows > _STOP_OF_SHADOWS * abs(found.exposure):

@@ -44,13 +44,13 @@ class Region(Area, frozen=True):
     whites: Annotated[float, _percent("Whites", "Move the very brightest tones"), Since(2)] = 0.0
     blacks: Annotated[float, _percent("Blacks", "Move the very darkest tones"), Since(2)] = 0.0
     clarity: Annotated[float, _percent("Clarity", "Soften or strengthen local contrast"), Since(2)] = 0.0
-    dehaze: Annotated[float, _percent("Dehaze", "Add haze, or see through it"), Since(2)] = 0.0
+    dehaze: Annotated[float, _percent("Dehaze", "Add haze, or remove it"), Since(2)] = 0.0
     vibrance: Annotated[float, _percent("Vibrance", "Saturation for muted colours; it spares skin"), Since(2)] = 0.0
-    hue: Annotated[float, slider("Hue", -180, 180, "°", "Turn the colours; greys stay grey"), Since(2)] = 0.0
+    hue: Annotated[float, slider("Hue", -180, 180, "°", "Shift the colours around the colour wheel"), Since(2)] = 0.0
     curve: Annotated[_Curve, Since(2)] = ()  # each point is an L* and what it becomes
-    amount: Annotated[float, slider("Amount", 0, 200, "%", "The strength of all that the region does"), Since(2)] = (
-        100.0
-    )
+    amount: Annotated[
+        float, slider("Amount", 0, 200, "%", "The strength of all this region's adjustments"), Since(2)
+    ] = 100.0
 
     def __post_init__(self) -> None:
         if any(after[0] <= before[0] or after[1] < before[1] for before, after in pairwise(self.curve)):

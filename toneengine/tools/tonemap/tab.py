@@ -17,7 +17,7 @@ from .tool import ToneMappingTool
 class ToneMappingTab(CorrectionTab):
     key = "tonemap"
     label = "HDR tone mapping"
-    switch = "Tone-map", "Fit all of the light onto the screen"
+    switch = "Tone-map", "Compress an HDR photo into the screen's range"
     default = ToneMapping()
 
     _stops = 0  # of the selected zone
@@ -55,7 +55,7 @@ class ToneMappingTab(CorrectionTab):
             items,
             found.stops.index(self._zone),
             lambda index: setattr(self, "_stops", found.stops[index]),
-            tip="The scene's zones, by their distance from its average",
+            tip="Bands of brightness, in stops above or below the photo's average",
         )
         panel.settings(
             "zone",

@@ -31,7 +31,7 @@ class CorrectionTab(Tab):
         """Add what belongs under Advanced."""
 
     def describe_zone_view(self, panel: Panel) -> None:
-        tip = "Colour each part of the photo by its zone"
+        tip = "Colour the photo by its zones of brightness"
         panel.toggle("auto.zones", "Show the zones", self.shows_zones, setter(self, "shows_zones"), tip=tip)
 
 
@@ -64,7 +64,7 @@ class AutoTab(Tab):
         current.describe(panel)
         with panel.section("auto.advanced", "Advanced"):
             labels = {key: each.label for key, each in self._corrections.items()}
-            tip = "The one that fits the photo is offered first"
+            tip = "Exposure correction for ordinary photos, or tone mapping for HDR ones"
             panel.choice("auto.kind", "Use", labels, current.key, self._choose, tip=tip)
             current.describe_advanced(panel)
 

@@ -88,7 +88,7 @@ class RegionList:
         name = names[index]
         if name in self.document.edit.regions_in_use and names.index(name) == index:
             raise ToneEngineError(
-                f"“{name}” confines a brush stroke or is the HDR subject. Change that first, or hide it."
+                f"“{name}” limits a contrast stroke, or is the HDR subject. Change that first, or hide it."
             )
         self._put(index)
         self._chosen -= index < self._chosen

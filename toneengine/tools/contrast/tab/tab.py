@@ -24,10 +24,10 @@ from .samples import Samples
 from .tuning import CURVE, Tuning
 
 _TOOLS = {
-    "contrast": ("Contrast", "Brush on the curve below"),
+    "contrast": ("Contrast", "Paint contrast into the tones that are set below"),
     "dodge": ("Dodge", "Lighten"),
     "burn": ("Burn", "Darken"),
-    "eraser": ("Erase", "Take earlier strokes away. The right button does so with any brush"),
+    "eraser": ("Erase", "Erase earlier strokes. The right button always does this"),
     "global": ("Global", "Click a tone to change its contrast all over the photo"),
 }
 _PLAIN_ERASER = {"brush": "eraser", "opacity": 100.0, "within_edges": False, "region": None}
@@ -64,7 +64,7 @@ class ContrastTab(Tab):
         if self._selected is not None:
             return f"The controls now change stroke {self._selected + 1}. Paint, or press New, to go on."
         if self._tuned:
-            return "The controls retune what you have just painted. Press New to keep it as it is."
+            return "The controls still change what you have just painted. Press New to keep it as it is."
         return "Paint the change onto the photo. The wheel sets the size; the right button erases."
 
     @property
@@ -192,7 +192,7 @@ class ContrastTab(Tab):
                 [Item(f"{n}. {_TOOLS[each.brush][0]}", shown=each.visible) for n, each in enumerate(strokes, 1)],
                 self._selected,
                 self._choose,
-                tip="Select a stroke to retune it. On the picture, Ctrl-click selects one and Ctrl-drag moves it",
+                tip="Select a stroke to change it. On the picture, Ctrl-click selects one and Ctrl-drag moves it",
                 rows=_HISTORY_ROWS,
                 empty="Your strokes are listed here",
                 show=lambda index, shown: self._put(index, strokes[index].but(visible=shown)),

@@ -50,7 +50,7 @@ class Tuning:
             options if current else {"custom": "Custom", **options},
             str(current[-1]) if current else "custom",
             lambda index: None if index == "custom" else self._take(brush, brushes[int(index)]),
-            tip="Start from a ready or a saved brush",
+            tip="Start from a built-in or a saved brush",
         )
         with panel.row("brush.picks"):
             for name, label in _PICKS.items():
@@ -102,7 +102,7 @@ class Tuning:
             "brush.curve",
             84,
             lambda w, h: curve_chart(w, h, lightness(self._photo().luminance), brush.warped, keys),
-            tip="What the brush makes of each tone, over the photo's histogram. Drag the points",
+            tip="The brush's tone curve, over the photo's histogram. Drag the points",
             pointer=partial(self._drag_curve, brush),
         )
         panel.settings("brush", brush, ("contrast",), self._change)

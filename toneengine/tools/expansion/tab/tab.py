@@ -20,11 +20,11 @@ from ....workbench.tabs.tab import Frame, Tab
 from .. import FREE_ZONES, LINEAR, ZONE_LIMITS, ZONE_NAMES, Expansion, ExpansionTool, ZoneCurve, at_peak
 from . import views
 
-_VIEWS = {"sweep": "Exposure sweep", "nits": "False colour, in nits", "zones": "Zones"}
+_VIEWS = {"sweep": "Darker or lighter", "nits": "False colour, in nits", "zones": "Zones"}
 _PRESETS = {"automatic": Expansion(), "linear": LINEAR}
 _PRESET_FIELDS = ("zones", "subject_zones", "restraint", "smooth")
 _SWEEP = slider(
-    "Look at", -6, 2, "stops", "Darken the preview to see into the highlights. The result is not changed", step=0.1
+    "Preview at", -6, 2, "stops", "Darken the preview to see into the highlights. The result is not changed", step=0.1
 )
 _FORMATS = {
     "Ultra HDR JPEG": (".jpg", ".jpeg"),
@@ -54,7 +54,7 @@ class HdrTab(Tab):
     def hint(self) -> str:
         if self.document.edit.expansion is None:
             return "Expand the photo, so that its highlights glow on an HDR screen."
-        return "An ordinary monitor cannot show HDR: sweep the exposure, or use false colour."
+        return "An ordinary monitor cannot show HDR: darken the preview, or use false colour."
 
     @property
     def invitation(self) -> str:
@@ -69,7 +69,7 @@ class HdrTab(Tab):
         self._describe_view(panel)
         panel.settings("hdr", settings, ("peak",), partial(self._move_peak, settings))
         panel.settings("hdr", settings, ("restraint", "saturation"), self._change)
-        tip = "By the name's ending: .jpg (Ultra HDR), .avif or .png (PQ), .exr, .hdr or .tif"
+        tip = "The ending sets the format: .jpg (Ultra HDR), .avif or .png (PQ), .exr, .hdr or .tif"
         panel.file_button(
             "hdr.export", "Export HDR…", "save-file", self._export, tip=tip, name="hdr.jpg", formats=_FORMATS
         )
@@ -98,7 +98,14 @@ class HdrTab(Tab):
             self._last_settings = self._last_settings.but(region=new)
 
     def _describe_view(self, panel: Panel) -> None:
-        panel.choice("hdr.view", "Preview", _VIEWS, self._view, setter(self, "_view"), tip="How to show HDR here")
+        panel.choice(
+            "hdr.view",
+            "Preview",
+            _VIEWS,
+            self._view,
+            setter(self, "_view"),
+            tip="How to show HDR on an ordinary monitor",
+        )
         if self._view == "sweep":
             panel.declared("hdr.sweep", _SWEEP, self._sweep, _FIRST_SWEEP, setter(self, "_sweep"))
         elif self._view == "nits":
@@ -117,11 +124,18 @@ class HdrTab(Tab):
             settings.region,
             lambda name: self._change(settings.but(subject="region", region=name)),
             others=(methods, settings.subject, lambda method: self._change(settings.but(subject=method, region=None))),
-            tip="What gets a curve of its own. To paint it, make a region",
+            tip="Expand a subject separately from its background. To paint it, make a region",
         )
         if settings.subject != "none":
             curves = {"background": "The background", "subject": "The subject"}
-            panel.choice("hdr.curve_of", "Curve of", curves, self._curve, setter(self, "_curve"), tip="Which to change")
+            panel.choice(
+                "hdr.curve_of",
+                "Curve of",
+                curves,
+                self._curve,
+                setter(self, "_curve"),
+                tip="Which of the two curves to edit",
+            )
 
     def _describe_curve(self, panel: Panel, settings: Expansion) -> None:
         matching = [name for name, preset in _PRESETS.items() if _with_preset(settings, preset) == settings]

@@ -56,7 +56,7 @@ class BrushTool(RegionTool):
         if not (region.strokes or region.shapes):
             return "Scribble on what you want to change."
         if not region.changes(*SLIDERS):
-            return "Now move a slider. If the region takes in too much, scribble there with the right button."
+            return "Now move a slider. If the region covers too much, scribble there with the right button."
         if is_whole_photo(region):
             return "The sliders change the whole photo. Scribble on something to change it by itself."
         if self._in_hand in _BY_LIKENESS:
@@ -89,7 +89,9 @@ class BrushTool(RegionTool):
                 icon = "select" if mode == "select" else None
                 shown = _KIND_LABELS.get(self._kind, label) if mode == "paint" else label
                 panel.toggle(f"mode.{mode}", shown, self.mode == mode, take, tip=tip, key=key, icon=icon)
-            with panel.menu("regions.kinds", "Kind of brush", tip="Which pixels a stroke takes", icon="more"):
+            with panel.menu(
+                "regions.kinds", "Kind of brush", tip="The kind of brush: select by object, tone or colour", icon="more"
+            ):
                 brushes = (declaration(Scribble, "brush")[0].extra or {})["options"]
                 kinds = {name: label for name, label in brushes.items() if name not in _MODES}
                 panel.choice("regions.tool", "", kinds, self._kind, self._take_kind)

@@ -47,9 +47,9 @@ KINDS: dict[type[Shape], Kind] = {
     All: Kind("all", "Whole photo"),
 }
 _COMBINES: dict[Combine, tuple[str, str]] = {
-    "add": ("Add", "Take more into the mask"),
-    "subtract": ("Subtract", "Leave something out of the mask"),
-    "intersect": ("Intersect", "Keep only what also lies in something else"),
+    "add": ("Add", "Add an area to the mask"),
+    "subtract": ("Subtract", "Remove an area from the mask"),
+    "intersect": ("Intersect", "Keep only where the mask overlaps another area"),
 }
 _ROWS, _SETTINGS_LINES = 3, 4
 
@@ -206,12 +206,12 @@ class Parts:
         def change(name: str, value: object) -> None:
             self.change(as_seen(seen.but(**{name: value}), self.region))
 
-        with panel.menu("shape.menu", "This part", tip="Change what the chosen part does", icon="more"):
+        with panel.menu("shape.menu", "This part", tip="How this part is combined with the others", icon="more"):
             labels: dict[str, str] = {"add": "Added", "subtract": "Subtracted", "intersect": "Intersected"}
             panel.choice("shape.combine", "", labels, seen.combine, partial(change, "combine"))
             panel.separator("shape.separator")
-            tip = "Take everything but this part"
-            panel.toggle("shape.invert", "What lies outside it", seen.invert, partial(change, "invert"), tip=tip)
+            tip = "Use everything except this part"
+            panel.toggle("shape.invert", "Invert this part", seen.invert, partial(change, "invert"), tip=tip)
 
     def _describe_settings(self, panel: Panel) -> None:
         """Only those that do something to this region."""

@@ -28,7 +28,7 @@ class RangeBar:
                 self._grabbed = _part_at(shape, tone), tone, shape
             change(_dragged(*self._grabbed, tone))
 
-        tip = "The tones that are taken. Drag an end to widen the range, its middle to move it, or a dot to feather it"
+        tip = "The selected tones. Drag an end to widen the range, its middle to move it, or a dot to feather it"
         panel.picture("range.bar", _HEIGHT, partial(_bar, shape), tip=tip, pointer=point)
 
 

@@ -98,14 +98,14 @@ class PointTool(RegionTool):
     def hint(self) -> str:
         if self._parts.shape and not self._parts.is_unplaced:
             return "Drag the point, or its ring. Alt-drag copies it; the right button adds a negative point."
-        return "Click what you want to change. The point takes what looks alike within its ring."
+        return "Click what you want to change. The point selects similar areas within its ring."
 
     def describe(self, panel: Panel) -> None:
         with panel.row("point.modes"):
             for mode, label, tip in (
                 ("new", "New region", "Each click starts a region, with sliders of its own"),
                 ("add", "Add", "A click adds a point to this region, as it always does with Shift"),
-                ("subtract", "Negative", "A click keeps what it is on out of this region, as the right button does"),
+                ("subtract", "Negative", "A click removes an area from this region, as the right button does"),
             ):
                 panel.toggle(f"point.{mode}", label, self._mode == mode, partial(self._take_mode, mode), tip=tip)
         with panel.row("point.settings"):
@@ -117,7 +117,9 @@ class PointTool(RegionTool):
         is_empty = not (parts.region.shapes or parts.region.strokes)
         self._is_placing = touch.is_on_photo and not (is_empty and mode == "subtract")
         if not self._is_placing:
-            parts.regions.document.notice = "A negative point holds a region back. Make one first." * touch.is_on_photo
+            parts.regions.document.notice = (
+                "A negative point removes an area from a region. Make a region first." * touch.is_on_photo
+            )
         elif parts.is_unplaced and parts.shape and not touch.other:
             parts.change(parts.shape.but(at=touch.place))
         elif mode == "new" or is_empty:
@@ -155,7 +157,7 @@ class RangeTool(RegionTool):
     def hint(self) -> str:
         what = "colour" if isinstance(self._range, ColourRange) else "tone"
         if self._parts.shape and not self._parts.is_unplaced:
-            return f"Widen the range with the bar. A click picks another {what}; with Shift, one more."
+            return f"Widen the range with the bar. A click picks another {what}; Shift-click adds one."
         return f"Click a {what} in the photo."
 
     def describe(self, panel: Panel) -> None:
@@ -163,9 +165,9 @@ class RangeTool(RegionTool):
         is_colour = isinstance(shape, ColourRange)
         with panel.row("range.kinds"):
             with panel.greyed(not self._has_colours):
-                tip = "Take what has the colour that you click"
+                tip = "Select everything of the colour that you click"
                 panel.toggle("range.colour", "Colour", is_colour, lambda _: self._take_kind(True), tip=tip)
-            tip = "Take what is as light as what you click"
+            tip = "Select everything as light as the place that you click"
             panel.toggle("range.luminance", "Luminance", not is_colour, lambda _: self._take_kind(False), tip=tip)
         with panel.greyed(self._parts.shape is None):
             if isinstance(shape, ColourRange):
@@ -215,14 +217,14 @@ class PeopleTool(RegionTool):
 
     @property
     def hint(self) -> str:
-        return "Move a slider. Or click one person to take only them, and with Shift to add another."
+        return "Move a slider, or click one person to select only them. Shift-click adds another."
 
     def describe(self, panel: Panel) -> None:
         shape = self._parts.shape
-        panel.text("people.hint", "Click a person to take only them.")
+        panel.text("people.hint", "Click a person to select only them.")
         if isinstance(shape, People):
             everyone = partial(self._parts.change, shape.but(at=None))
-            panel.button("people.all", "Everyone", everyone, tip="Take all the people", enabled=shape.at is not None)
+            panel.button("people.all", "Everyone", everyone, tip="Select all the people", enabled=shape.at is not None)
 
     def press(self, touch: Touch) -> None:
         parts, person = self._parts, People(at=touch.place)

@@ -32,6 +32,6 @@ def balanced(document: Document, index: int, touch: Touch) -> Region:
     before = renderer.analysis.after(renderer.plan_before("contrast", edit.but(regions=regions), draft=True).stages)
     colour = touch.around(before.pixels, _SAMPLE_RADIUS).mean(axis=(0, 1), dtype=np.float64)
     if colour.min() < _DARKEST:
-        raise ToneEngineError("That is too dark or too vivid to go by. Click something white or grey.")
+        raise ToneEngineError("That is too dark or too vivid to measure. Click something white or grey.")
     temperature, tint = neutralising((colour / colour.max()) ** (1 / share), before.space)
     return slid(slid(region, "temperature", round(temperature)), "tint", round(tint))

@@ -9,6 +9,7 @@ from typing import NoReturn
 from .. import __version__
 from ..batch.process import missing_library
 from ..runtime.errors import ToneEngineError
+from ..runtime.memory import reuse_freed_memory
 from .console import BAD_USAGE, FAILED, INTERRUPTED, complain, prepare_streams
 
 _PHOTO_COMMANDS = {
@@ -30,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     prepare_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # strips and photos already occupy every core
+    reuse_freed_memory()
     try:
         parser = _parser(arguments[0] if arguments else "")
         if not arguments:

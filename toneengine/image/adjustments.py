@@ -56,8 +56,9 @@ def adjust(pixels: Pixels, space: ColourSpace, masks: Planes, amounts: Sequence[
     """Adjust each pixel by the mask-weighted sum of the amounts (equation 8). Outside the masks nothing changes."""
     terms = np.array([_terms(amount, space) for amount in amounts], np.float32).reshape(len(amounts), _TERMS)
     pixels, masks = np.ascontiguousarray(pixels), np.ascontiguousarray(masks)
-    adjusted = np.empty_like(pixels)
-    for_rows(pixels.shape, lambda rows: _adjust(rows, pixels, space.luminance_weights, masks, terms, adjusted))
+    adjusted, has_balance = np.empty_like(pixels), bool(np.ptp(terms[:, : _BLUE + 1], axis=1).any())
+    passes = terms.any(axis=0), has_balance
+    for_rows(pixels.shape, lambda rows: _adjust(rows, pixels, space.luminance_weights, masks, terms, *passes, adjusted))
     return adjusted
 
 
@@ -95,15 +96,23 @@ def _terms(amount: Adjustment, space: ColourSpace) -> tuple[float, ...]:
 
 
 @kernel
-def _adjust(rows: slice, pixels: Pixels, weights: Floats, masks: Planes, terms: Floats, adjusted: Pixels) -> None:
+def _adjust(
+    rows: slice,
+    pixels: Pixels,
+    weights: Floats,
+    masks: Planes,
+    terms: Floats,
+    used: np.ndarray,
+    has_balance: bool,
+    adjusted: Pixels,
+) -> None:
     """A row at a time, in passes that are simple enough for SIMD. A pass that no mask asks for is left out."""
     width = pixels.shape[1]
     sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
-    has_contrast, has_saturation = terms[:, _SLOPE].any(), terms[:, _COLOURFULNESS].any()
-    has_balance = (terms[:, _RED] != terms[:, _GREEN]).any() or (terms[:, _BLUE] != terms[:, _GREEN]).any()
+    has_contrast, has_saturation = used[_SLOPE], used[_COLOURFULNESS]
     for y in range(rows.start, rows.stop):
         for term in range(_TERMS):
-            if terms[:, term].any() or term <= _BLUE:
+            if used[term] or term <= _BLUE:
                 weigh(masks, y, terms[:, term], sums[term])
         source, target = pixels[y].reshape(-1), adjusted[y].reshape(-1)
         for x in range(width):

@@ -7,6 +7,7 @@ from typing import Self
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from ..runtime.errors import ToneEngineError
 from ..runtime.limits import check_size
@@ -66,6 +67,10 @@ class Photo:
     @cached_property
     def luminance(self) -> Plane:
         return self.space.luminance(self.pixels)
+
+    @cached_property
+    def visible(self) -> NDArray[np.bool_]:
+        return np.ones(self.pixels.shape[:2], bool) if self.alpha is None else self.alpha > 0
 
     def with_pixels(self, pixels: Pixels) -> Self:
         return replace(self, pixels=pixels)

@@ -5,6 +5,7 @@ The numbers of the protocol buffers' fields are those of onnx.proto.
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import cv2
@@ -17,6 +18,8 @@ _IR_VERSION, _OPSET = 7, 11
 _FLOAT = 1
 _INT, _STRING, _INTS = 2, 3, 7  # the types of an attribute
 
+_Message = list[bytes | memoryview]  # in pieces, so that the weights are copied only once, when all are joined
+
 
 class Tensor(NamedTuple):
     name: str
@@ -28,7 +31,7 @@ class Graph:
 
     def __init__(self, weights: Mapping[str, Floats]) -> None:
         self._weights = weights
-        self._fields: list[bytes] = []
+        self._fields: list[_Message] = []
 
     def conv(
         self,
@@ -68,8 +71,8 @@ class Graph:
 
     def model(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> bytes:
         ends = [*(_field(11, _value(x)) for x in inputs), *(_field(12, _value(x)) for x in outputs)]
-        graph = b"".join([*self._fields, _field(2, "masks"), *ends])
-        return _field(1, _IR_VERSION) + _field(8, _field(2, _OPSET)) + _field(7, graph)
+        graph = [*chain(*self._fields, _field(2, "masks"), *ends)]
+        return b"".join(_field(1, _IR_VERSION) + _field(8, _field(2, _OPSET)) + _field(7, graph))
 
     def _enlarged(self, x: Tensor, times: int, mode: str) -> Tensor:
         inputs = [x, self._constant(np.zeros(0)), self._constant(np.array([1.0, 1, times, times]))]
@@ -77,8 +80,8 @@ class Graph:
         return self._node("Resize", inputs, shape, mode=mode, coordinate_transformation_mode="half_pixel")
 
     def _constant(self, values: Floats) -> Tensor:
-        name, dimensions = f"c{len(self._fields)}", b"".join(_field(1, edge) for edge in values.shape)
-        tensor = dimensions + _field(2, _FLOAT) + _field(8, name) + _field(9, values.astype("<f4").tobytes())
+        name, data = f"c{len(self._fields)}", values.astype("<f4", copy=False).ravel().view(np.uint8).data
+        tensor = _repeated(1, values.shape) + _field(2, _FLOAT) + _field(8, name) + _field(9, [data])
         self._fields.append(_field(5, tensor))
         return Tensor(name, values.shape)
 
@@ -86,9 +89,9 @@ class Graph:
         self, operator: str, inputs: Sequence[Tensor], shape: tuple[int, ...], **attributes: int | str | list[int]
     ) -> Tensor:
         name = f"t{len(self._fields)}"
-        fields = [*(_field(1, x.name) for x in inputs), _field(2, name), _field(4, operator)]
-        fields += [_field(5, _field(1, key) + _attribute(value)) for key, value in attributes.items()]
-        self._fields.append(_field(1, b"".join(fields)))
+        node = _repeated(1, [x.name for x in inputs]) + _field(2, name) + _field(4, operator)
+        node += _repeated(5, [_field(1, key) + _attribute(value) for key, value in attributes.items()])
+        self._fields.append(_field(1, node))
         return Tensor(name, shape)
 
 
@@ -114,22 +117,26 @@ class Compiled:
             return [np.array(output[0], np.float32) for output in self._net.forward(self._outputs)]
 
 
-def _value(x: Tensor) -> bytes:
-    dimensions = b"".join(_field(1, _field(1, edge)) for edge in x.shape)
+def _value(x: Tensor) -> _Message:
+    dimensions = _repeated(1, [_field(1, edge) for edge in x.shape])
     return _field(1, x.name) + _field(2, _field(1, _field(1, _FLOAT) + _field(2, dimensions)))
 
 
-def _attribute(value: int | str | list[int]) -> bytes:
+def _attribute(value: int | str | list[int]) -> _Message:
     if isinstance(value, list):
-        return b"".join(_field(8, each) for each in value) + _field(20, _INTS)
+        return _repeated(8, value) + _field(20, _INTS)
     return _field(3, value) + _field(20, _INT) if isinstance(value, int) else _field(4, value) + _field(20, _STRING)
 
 
-def _field(number: int, value: int | str | bytes) -> bytes:
+def _repeated(number: int, values: Sequence[int | str | _Message]) -> _Message:
+    return [piece for value in values for piece in _field(number, value)]
+
+
+def _field(number: int, value: int | str | _Message) -> _Message:
     if isinstance(value, int):
-        return _varint(number << 3) + _varint(value)
-    data = value.encode() if isinstance(value, str) else value
-    return _varint(number << 3 | 2) + _varint(len(data)) + data
+        return [_varint(number << 3) + _varint(value)]
+    pieces: _Message = [value.encode()] if isinstance(value, str) else value
+    return [_varint(number << 3 | 2) + _varint(sum(map(len, pieces))), *pieces]
 
 
 def _varint(value: int) -> bytes:

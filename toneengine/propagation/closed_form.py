@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Pixels, Plane
-from ..runtime.compiled import kernel
+from ..runtime.compiled import inlined, kernel
+from .symmetric import Symmetric, dot, inverse, times
 
 _EPSILON = 1e-4  # the paper's, for each 3 x 3 window
 _REACH = 2  # pixels that share a window lie this far apart at most
 _CENTRE = 12  # of a pixel's 5 x 5 stencil
-
-_Symmetric = tuple[float, float, float, float, float, float]  # the upper half of a 3 x 3 matrix
 
 
 def closed_form(colours: Pixels, unknown: NDArray[np.bool_], prior: Plane, weights: Plane, iterations: int) -> Plane:
@@ -59,37 +58,32 @@ def _laplacian(colours: Pixels, numbers: NDArray[np.int32], count: int) -> Float
                     mean += colours[y + k // 3, x + k % 3, c] / 9
                 for k in range(9):
                     centred[k, c] = colours[y + k // 3, x + k % 3, c] - mean
-            inverse = _inverse_scatter(centred)
+            precision = inverse(_scatter(centred))
             for k in range(9):
                 number = numbers[y + k // 3, x + k % 3]
                 if number >= 0:
-                    _add_window(stencils, number, k, centred, inverse)
+                    _add_window(stencils, number, k, centred, precision)
     return stencils
 
 
-@kernel
-def _add_window(stencils: Floats, number: int, own: int, centred: Floats, inverse: _Symmetric) -> None:
+@inlined
+def _add_window(stencils: Floats, number: int, own: int, centred: Floats, precision: Symmetric) -> None:
     """What one window gives to the row of the pixel that is its ``own``-th."""
-    rr, rg, rb, gg, gb, bb = inverse
-    r, g, b = centred[own, 0], centred[own, 1], centred[own, 2]
-    u, v, w = rr * r + rg * g + rb * b, rg * r + gg * g + gb * b, rb * r + gb * g + bb * b
+    whitened = times(precision, (centred[own, 0], centred[own, 1], centred[own, 2]))
     stencils[number, _CENTRE] += 1
     for k in range(9):
-        affinity = 1 / 9 + u * centred[k, 0] + v * centred[k, 1] + w * centred[k, 2]
+        affinity = 1 / 9 + dot(whitened, (centred[k, 0], centred[k, 1], centred[k, 2]))
         stencils[number, _CENTRE + 5 * (k // 3 - own // 3) + k % 3 - own % 3] -= affinity
 
 
-@kernel
-def _inverse_scatter(centred: Floats) -> _Symmetric:
+@inlined
+def _scatter(centred: Floats) -> Symmetric:
     rr = gg = bb = _EPSILON
     rg = rb = gb = 0.0
-    for k in range(len(centred)):
+    for k in range(9):
         r, g, b = centred[k, 0], centred[k, 1], centred[k, 2]
         rr, rg, rb, gg, gb, bb = rr + r * r, rg + r * g, rb + r * b, gg + g * g, gb + g * b, bb + b * b
-    first, second, third = gg * bb - gb * gb, rb * gb - rg * bb, rg * gb - rb * gg
-    scale = 1 / (rr * first + rg * second + rb * third)
-    fourth, fifth, sixth = rr * bb - rb * rb, rg * rb - rr * gb, rr * gg - rg * rg
-    return scale * first, scale * second, scale * third, scale * fourth, scale * fifth, scale * sixth
+    return rr, rg, rb, gg, gb, bb
 
 
 @kernel

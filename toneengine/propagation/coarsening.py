@@ -1,5 +1,12 @@
 """From a graph to a coarser one, by the classical method of Ruge and Stüben 1987. pyamg chooses the coarse nodes."""
 
+import sys
+from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -41,13 +48,22 @@ def coarsened(links: Sparse) -> Coarsening:
 
 def _coarse_nodes(strong: Sparse) -> Indices:
     """1 for each node that is kept. The second pass is what makes a photo's matrix converge."""
-    from pyamg.amg_core import rs_cf_splitting, rs_cf_splitting_pass2
-
-    size, dependents = strong.rows, strong.transposed(strong.rows)
+    size, dependents, core = strong.rows, strong.transposed(strong.rows), _ruge_stuben()
     kept, influence = np.empty(size, np.int32), np.zeros(size, np.int32)
-    rs_cf_splitting(size, strong.indptr, strong.indices, dependents.indptr, dependents.indices, influence, kept)
-    rs_cf_splitting_pass2(size, strong.indptr, strong.indices, kept)
+    core.rs_cf_splitting(size, strong.indptr, strong.indices, dependents.indptr, dependents.indices, influence, kept)
+    core.rs_cf_splitting_pass2(size, strong.indptr, strong.indices, kept)
     return kept
+
+
+@cache
+def _ruge_stuben() -> ModuleType:
+    """pyamg's compiled module alone. Its package imports much of scipy, which takes longer than the set-up."""
+    package, name = find_spec("pyamg"), "pyamg.amg_core.ruge_stuben"
+    spec = package and package.origin and PathFinder.find_spec(name, [str(Path(package.origin).with_name("amg_core"))])
+    if name in sys.modules or not (spec and spec.loader):
+        return import_module(name)
+    spec.loader.exec_module(module := module_from_spec(spec))
+    return module
 
 
 @kernel

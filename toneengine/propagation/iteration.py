@@ -31,11 +31,14 @@ def iterate(
 
     The residual is computed afresh in each round, so rounding errors are corrected and do not pile up.
     """
-    cycle = Cycle(levels, weights)
-    sources, values = (interleaved(planes).reshape(-1, LANES) for planes in (right_sides, start))
+    sources, values = (
+        planes.flatten() if len(planes) == 1 else interleaved(planes).reshape(-1, LANES)
+        for planes in (right_sides, start)
+    )
+    cycle = Cycle(levels, weights, values.shape[1:])
     residual, direction = np.empty_like(values), np.zeros_like(values)
     row_sums = np.empty((len(weights), 4, LANES), np.float32)
-    curvature, last_change, size = np.zeros(LANES), np.zeros(LANES), np.empty(LANES, np.float32)
+    curvature, last_change, size = np.zeros(LANES), np.zeros(LANES), np.empty((1, LANES), np.float32)
     for _ in range(MAX_CYCLES):
         find_residual(grid, weights, sources, values, residual)
         correction = cycle(residual)
@@ -46,10 +49,10 @@ def iterate(
         momentum = -_ratio(overlap, curvature, 0)
         curvature = energy + momentum * overlap
         stride = _ratio(descent, curvature, 1)
-        _advance(correction, momentum.astype(np.float32), stride.astype(np.float32), direction, values, size)
+        _advance(correction, np.array([momentum, stride], np.float32), direction, values, size)
         change = row_sums[:, 3].max(axis=0) * np.maximum(stride, 1)
         if _is_settled(change, last_change, size, goal):
-            return values.T[: len(right_sides)].reshape(right_sides.shape)
+            return np.atleast_2d(values.T)[: len(right_sides)].reshape(right_sides.shape)
         last_change = change
     return None
 
@@ -69,11 +72,9 @@ def _ratio(numerator: Floats, denominator: Floats, otherwise: float) -> Floats:
 
 
 @kernel
-def _advance(
-    correction: Floats, momentum: Floats, stride: Floats, direction: Floats, values: Floats, size: Floats
-) -> None:
-    """Step along the new conjugate direction, and write the peak of the values to ``size``."""
-    kept, length, largest = load(momentum, 0), load(stride, 0), spread(0)
+def _advance(correction: Floats, step: Floats, direction: Floats, values: Floats, size: Floats) -> None:
+    """Step along the new conjugate direction, by a momentum and a stride. Write the peak of the values to ``size``."""
+    kept, length, largest = load(step, 0), load(step, 1), spread(0)
     for pixel in range(len(values)):
         heading = load(correction, pixel) + kept * load(direction, pixel)
         value = load(values, pixel) + length * heading

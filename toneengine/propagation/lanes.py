@@ -3,6 +3,8 @@
 numba vectorises long inner loops only; it leaves the four sums of a sparse row scalar. This type states the vector
 outright, and LLVM maps it to SSE or NEON. Arrays hold lanes along their last axis and must be C-contiguous. A value
 takes ``+``, ``-``, ``*`` and ``/``, with another or with a plain number.
+
+A flat array holds only the first lane, and its others are zero: a single problem then needs a quarter of the memory.
 """
 
 import operator
@@ -21,7 +23,7 @@ from ..image.arrays import Floats, Planes
 intrinsic: Any = extending.intrinsic  # its own annotations describe the definition, not the call
 
 LANES = 4
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_VECTOR, _INDEX = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
 
 
 def interleaved(planes: Planes) -> Floats:
@@ -43,29 +45,33 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index])
+    return builder.gep(data if signature.args[0].ndim == 1 else builder.bitcast(data, _VECTOR.as_pointer()), [index])
 
 
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == _LANES:
         return value
     number = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
 def _load(_: Any, array: Any, index: Any) -> Any:
     """``load(array, index)``: the lanes at a flat index."""
-    return _LANES(array, index), lambda context, builder, *call: builder.load(
-        _address(context, builder, *call), align=4
-    )
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = builder.load(_address(context, builder, signature, arguments), align=4)
+        return builder.insert_element(_VECTOR(None), value, _INDEX(0)) if array.ndim == 1 else value
+
+    return _LANES(array, index), generate
 
 
 def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """``store(array, index, value)``: write the lanes at a flat index."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        stored = builder.extract_element(arguments[2], _INDEX(0)) if array.ndim == 1 else arguments[2]
+        builder.store(stored, _address(context, builder, signature, arguments), align=4)
 
     return types.void(array, index, value), generate
 
@@ -73,6 +79,23 @@ def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
 def _spread(_: Any, number: Any) -> Any:
     """``spread(number)``: the number in every lane."""
     return _LANES(number), lambda context, builder, _, arguments: _as_vector(context, builder, arguments[0], number)
+
+
+def _joined(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """``joined(a, b, c, d)``: a number in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = _VECTOR(ir.Undefined)
+        for index, (number, kind) in enumerate(zip(arguments, signature.args, strict=True)):
+            vector = builder.insert_element(vector, context.cast(builder, number, kind, types.float32), _INDEX(index))
+        return vector
+
+    return _LANES(a, b, c, d), generate
+
+
+def _lane(_: Any, value: Any, index: Any) -> Any:
+    """``lane(value, index)``: one of them, as a plain number."""
+    return types.float32(value, index), lambda context, builder, _, arguments: builder.extract_element(*arguments)
 
 
 def _root(_: Any, value: Any) -> Any:
@@ -89,7 +112,7 @@ def _total(_: Any, value: Any) -> Any:
     """``total(value)``: the sum of the lanes, as a plain number."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return reduce(builder.fadd, (builder.extract_element(arguments[0], ir.IntType(32)(n)) for n in range(LANES)))
+        return reduce(builder.fadd, (builder.extract_element(arguments[0], _INDEX(n)) for n in range(LANES)))
 
     return types.float32(value), generate
 
@@ -122,6 +145,8 @@ Lanes: TypeAlias = Any  # such a value, for annotations
 load: Callable[[Floats, Any], Lanes] = intrinsic(_load)
 store: Callable[[Floats, Any, Lanes], None] = intrinsic(_store)
 spread: Callable[[float], Lanes] = intrinsic(_spread)
+joined: Callable[..., Lanes] = intrinsic(_joined)
+lane: Callable[[Lanes, int], float] = intrinsic(_lane)
 root: Callable[[Lanes], Lanes] = intrinsic(_root)
 total: Callable[[Lanes], float] = intrinsic(_total)
 larger = _binary(lambda builder, a, b: _choose(builder, ">", a, b))

@@ -1,22 +1,25 @@
 """Maps decided at the working size, brought to any tile along that tile's own edges."""
 
 import math
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from ..image.arrays import Floats, Pixels, Planes
+from ..image.arrays import Floats, Pixels, Planes, brightest_channel
 from ..image.photo import Photo
+from ..image.planes import Marks
 from ..image.tile import Tile
 from ..runtime.compiled import kernel
+from ..runtime.memo import once
+from ..runtime.powers import log2
 from ..runtime.threads import for_rows
-from .lanes import LANES, load, store
+from .bilinear import Axis, axes_of, cells_touching, interpolate
+from .lanes import LANES, lane, load
 from .transitions import Transitions, follow
 
 _GREY_MIX = np.float32(0.03)  # of the channels' sum, added to each: a vivid colour's empty channel is mostly noise
+_LN_2 = np.float32(math.log(2))
 _DARK_QUANTILE, _BLACK_FRACTION = 0.05, 0.1  # black is a tenth of the photo's dark tones, whatever its scale
 
 
@@ -42,6 +45,10 @@ class Maps:
             self._on_tiles[tile] = self._reduced(tile) if fits else self._enlarged(tile)
         return self._on_tiles[tile]
 
+    def prepare(self) -> None:
+        """Learn now what enlargement needs."""
+        _ = self._learnt
+
     def _reduced(self, tile: Tile) -> Planes:
         part = np.s_[tile.top : tile.top + tile.photo.height, tile.left : tile.left + tile.photo.width]
         reduced = np.empty((len(self.planes), tile.photo.height, tile.photo.width), np.float32)
@@ -51,33 +58,27 @@ class Maps:
         return reduced
 
     def _enlarged(self, tile: Tile) -> Planes:
-        count, height, width = self.planes.shape
-        photo = tile.photo
-        pixels = np.require(photo.pixels, requirements="W")  # or numba would compile for read-only arrays too
-        visible = np.ones(pixels.shape[:2], bool) if photo.alpha is None else photo.alpha > 0
-        rows, columns = places(tile, height, width)
-        enlarged = np.empty((count, photo.height, photo.width), np.float32)
-        black, groups = self._learnt
+        photo, (rows, columns), (black, groups) = tile.photo, axes_of(tile, *self.planes.shape[1:]), self._learnt
+        enlarged = np.empty((len(self.planes), photo.height, photo.width), np.float32)
 
         def enlarge(band: slice) -> None:
-            for first, transitions in zip(range(0, count, LANES), groups, strict=True):
-                _enlarge(band, transitions, pixels, visible, black, rows, columns, enlarged[first : first + LANES])
+            interpolate(band, self.planes, rows, columns, enlarged)
+            for first, (transitions, cells) in zip(range(0, len(enlarged), LANES), groups, strict=True):
+                out = enlarged[first : first + LANES]
+                _follow_edges(band, transitions, cells, photo.pixels, photo.visible, black, rows, columns, out)
 
-        for_rows(pixels.shape, enlarge)
+        for_rows(photo.pixels.shape, enlarge)
         return enlarged
 
-    @cached_property
-    def _learnt(self) -> tuple[np.float32, list[Transitions]]:
-        """The level of black, and the transitions of each four maps."""
+    @once
+    def _learnt(self) -> tuple[np.float32, list[tuple[Transitions, Marks]]]:
+        """The level of black; and for each four maps, their transitions and the cells that those bear on."""
         count, height, width = self.planes.shape
-        pixels = np.require(self._working.resized(width, height).pixels, requirements="W")
-        tones = pixels.reshape(-1, 3)[:: 1 + height * width // 10_000].max(axis=1)
-        dark = np.quantile(tones[tones > 0], _DARK_QUANTILE) if (tones > 0).any() else 1
-        black = np.float32(max(_BLACK_FRACTION * dark, 1e-19))  # the brightest light over this fits in float32
-        log_colours = np.empty_like(pixels)
-        _take_logs(pixels, black, log_colours)
-        groups = (self.planes[first : first + LANES] for first in range(0, count, LANES))
-        return black, [Transitions.learn(planes, log_colours) for planes in groups]
+        black, log_colours = _log_colours(self._working, width, height)
+        groups = (
+            Transitions.learn(self.planes[first : first + LANES], log_colours) for first in range(0, count, LANES)
+        )
+        return black, [(group, cells_touching(group.slots >= 0)) for group in groups]
 
 
 class RoughMaps(Maps):
@@ -86,82 +87,69 @@ class RoughMaps(Maps):
     is_draft = True
 
     def _enlarged(self, tile: Tile) -> Planes:
-        count, height, width = self.planes.shape
-        enlarged = np.empty((count, tile.photo.height, tile.photo.width), np.float32)
-        is_whole = enlarged.shape[1:] == (tile.frame_height, tile.frame_width)
-        to_small, size = tile.matrix_to(width, height), (tile.photo.width, tile.photo.height)
-        for plane, out in zip(self.planes, enlarged, strict=True):
-            if is_whole:
-                cv2.resize(plane, size, out, interpolation=cv2.INTER_LINEAR)
-            else:
-                cv2.warpAffine(
-                    plane, to_small, size, out, cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
-                )
+        axes = axes_of(tile, *self.planes.shape[1:])
+        enlarged = np.empty((len(self.planes), tile.photo.height, tile.photo.width), np.float32)
+        for_rows(enlarged.shape[1:], lambda band: interpolate(band, self.planes, *axes, enlarged))
         return enlarged
 
 
-def places(tile: Tile, height: int, width: int) -> tuple[Floats, Floats]:
-    """Where the centres of a tile's rows and columns fall among those of a small map."""
-
-    def along(first: int, count: int, frame: int, small: int) -> Floats:
-        return np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
-
-    rows = along(tile.top, tile.photo.height, tile.frame_height, height)
-    return rows, along(tile.left, tile.photo.width, tile.frame_width, width)
+def _log_colours(working: Photo, width: int, height: int) -> tuple[np.float32, Pixels]:
+    """The level of black, and the colours at this size."""
+    pixels = working.resized(width, height).pixels
+    tones = brightest_channel(pixels.reshape(-1, 3)[:: 1 + height * width // 10_000])
+    dark = np.quantile(tones[tones > 0], _DARK_QUANTILE) if (tones > 0).any() else 1
+    black = np.float32(max(_BLACK_FRACTION * dark, 1e-19))  # the brightest light over this fits in float32
+    log_colours = np.empty_like(pixels)
+    _take_logs(pixels.reshape(-1), black, log_colours.reshape(-1))
+    return black, log_colours
 
 
 @kernel
-def _log_colour(pixels: Pixels, y: int, x: int, black: np.float32) -> tuple[float, float, float]:
+def _take_logs(colours: Floats, black: np.float32, logs: Floats) -> None:
     """In logarithms, a gain that is linear in colour keeps the tones across an edge in order, and leaves no fringe."""
-    zero, one = np.float32(0), np.float32(1)
-    red, green, blue = max(pixels[y, x, 0], zero), max(pixels[y, x, 1], zero), max(pixels[y, x, 2], zero)
-    grey, unit = _GREY_MIX * (red + green + blue) + black, one / black
-    return math.log((red + grey) * unit), math.log((green + grey) * unit), math.log((blue + grey) * unit)
+    zero, unit = np.float32(0), np.float32(1) / black
+    for i in range(len(colours) // 3):
+        red, green, blue = max(colours[3 * i], zero), max(colours[3 * i + 1], zero), max(colours[3 * i + 2], zero)
+        grey = _GREY_MIX * (red + green + blue) + black
+        logs[3 * i], logs[3 * i + 1], logs[3 * i + 2] = (red + grey) * unit, (green + grey) * unit, (blue + grey) * unit
+    for i in range(len(colours)):
+        logs[i] = _LN_2 * log2(logs[i])
 
 
 @kernel
-def _take_logs(pixels: Pixels, black: np.float32, log_colours: Pixels) -> None:
-    for y in range(pixels.shape[0]):
-        for x in range(pixels.shape[1]):
-            log_colours[y, x, 0], log_colours[y, x, 1], log_colours[y, x, 2] = _log_colour(pixels, y, x, black)
-
-
-@kernel
-def _enlarge(
+def _follow_edges(
     band: slice,
     transitions: Transitions,
+    cells: Marks,
     pixels: Pixels,
-    visible: NDArray[np.bool_],
+    visible: Marks,
     black: np.float32,
-    rows: Floats,
-    columns: Floats,
+    rows: Axis,
+    columns: Axis,
     out: Planes,
 ) -> None:
     """Ask the four working pixels around each pixel what value its colour has, and blend their answers bilinearly."""
     values, slots, lines = transitions
     height, width = slots.shape
-    line = np.empty((len(columns), LANES), np.float32)
+    logs = np.empty(pixels.shape[1:], np.float32)
     for y in range(band.start, band.stop):
-        row = rows[y]
-        top = int(row)
-        above, below = top * width, min(top + 1, height - 1) * width
-        for x, column in enumerate(columns):
-            left = int(column)
+        top, down, has_logs = np.int64(rows.cells[y]), rows.fractions[y], False
+        bottom = min(top + 1, height - 1)
+        for left in range(width):
+            if not cells[top, left]:
+                continue
+            if not has_logs:
+                _take_logs(pixels[y].reshape(-1), black, logs.reshape(-1))
+                has_logs = True
             right = min(left + 1, width - 1)
-            a, b = load(values, above + left), load(values, above + right)
-            c, d = load(values, below + left), load(values, below + right)
-            near = (
-                slots.flat[above + left],
-                slots.flat[above + right],
-                slots.flat[below + left],
-                slots.flat[below + right],
-            )
-            if max(near) >= 0 and visible[y, x]:
-                colour = _log_colour(pixels, y, x, black)
-                a, b = follow(a, lines, near[0], colour), follow(b, lines, near[1], colour)
-                c, d = follow(c, lines, near[2], colour), follow(d, lines, near[3], colour)
-            upper, lower = a + (column - left) * (b - a), c + (column - left) * (d - c)
-            store(line, x, upper + (row - top) * (lower - upper))
-        for lane in range(len(out)):
-            for x in range(len(columns)):
-                out[lane, y, x] = line[x, lane]
+            for x in range(columns.starts[left], columns.starts[left + 1]):
+                colour, across = (logs[x, 0], logs[x, 1], logs[x, 2]), columns.fractions[x]
+                a = follow(load(values, top * width + left), lines, slots[top, left], colour)
+                b = follow(load(values, top * width + right), lines, slots[top, right], colour)
+                c = follow(load(values, bottom * width + left), lines, slots[bottom, left], colour)
+                d = follow(load(values, bottom * width + right), lines, slots[bottom, right], colour)
+                upper, lower = a + across * (b - a), c + across * (d - c)
+                answer = upper + down * (lower - upper)
+                for k in range(LANES):
+                    if k < len(out) and visible[y, x]:
+                        out[k, y, x] = lane(answer, k)

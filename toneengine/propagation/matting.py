@@ -1,6 +1,6 @@
 """From a mask with a smooth outline to a matte with strands: first at the working size, and then at any."""
 
-from functools import cached_property
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -9,10 +9,12 @@ from ..image.arrays import Floats, Pixels, Plane, ramp
 from ..image.photo import Photo
 from ..image.planes import Marks, dilated, distance_to
 from ..image.tile import Tile
-from ..runtime.compiled import kernel
+from ..runtime.compiled import inlined, kernel
+from ..runtime.memo import once
 from ..runtime.threads import for_rows
+from .bilinear import Axis, axes_of, cells_touching
 from .closed_form import closed_form
-from .maps import places
+from .lanes import Lanes, joined, lane, larger, root, smaller, total
 from .separation import Separation, on_pixels
 
 # Of the long edge.
@@ -67,6 +69,14 @@ def from_trimap(inside: Marks, outside: Marks, guess: Plane, encoded: Pixels) ->
     return _cleared(alpha)
 
 
+class _Rule(NamedTuple):
+    """For each working pixel, its ``Separation.line`` and the trust in that; and the cells in which there is any."""
+
+    line: Floats
+    trust: Plane
+    cells: Marks
+
+
 class Matte:
     """Refines a working mask's enlargement near its outline, by each pixel's own colour.
 
@@ -77,18 +87,19 @@ class Matte:
     def __init__(self, mask: Plane, working: Photo) -> None:
         self._mask, self._working = mask, working
 
+    def prepare(self) -> None:
+        """Fit the rule now."""
+        _ = self._rule
+
     def refine(self, enlarged: Plane, tile: Tile) -> Plane:
         """In place."""
-        if self._rule is not None:
-            rows, columns = places(tile, *self._mask.shape)
-            pixels, (line, trust) = np.require(tile.photo.pixels, requirements="W"), self._rule
-            visible = np.ones(enlarged.shape, bool) if tile.photo.alpha is None else tile.photo.alpha > 0
-            for_rows(enlarged.shape, lambda band: _refine(band, line, trust, pixels, visible, rows, columns, enlarged))
+        if (rule := self._rule) is not None:
+            photo, axes = tile.photo, axes_of(tile, *self._mask.shape)
+            for_rows(enlarged.shape, lambda band: _refine(band, rule, photo.pixels, photo.visible, *axes, enlarged))
         return enlarged
 
-    @cached_property
-    def _rule(self) -> tuple[Floats, Plane] | None:
-        """For each working pixel, its ``Separation.line`` and the trust in that."""
+    @once
+    def _rule(self) -> _Rule | None:
         mask = self._mask
         depth, height = distance_to(mask < 1 - _SURE), distance_to(mask > _SURE)
         inside, outside = depth > 1, height > 1
@@ -100,7 +111,7 @@ class Matte:
         near = 1 - ramp(remoteness / (_BAND_PIXELS + _PLAIN_PIXELS * ramp(distance, *_PLAIN)), 0.5, 1)
         disagreement = dilated(np.asarray(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), np.float32))
         trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(disagreement, *_DISAGREEMENT))
-        return on_pixels(colours.line, mask), trust
+        return _Rule(on_pixels(colours.line, mask), trust, cells_touching(trust > 0))
 
 
 def _cleared(alpha: Plane) -> Plane:
@@ -108,34 +119,29 @@ def _cleared(alpha: Plane) -> Plane:
 
 
 @kernel
-def _refine(
-    band: slice,
-    line: Floats,
-    trust: Plane,
-    pixels: Pixels,
-    visible: Marks,
-    rows: Floats,
-    columns: Floats,
-    out: Plane,
-) -> None:
-    """Blend bilinearly what the four working pixels around each pixel make of its colour."""
+def _refine(band: slice, rule: _Rule, pixels: Pixels, visible: Marks, rows: Axis, columns: Axis, out: Plane) -> None:
+    """Blend bilinearly what the four working pixels around each pixel make of its colour: one in each lane."""
+    line, trust, cells = rule
+    reds, greens, blues, offsets = line[..., 0], line[..., 1], line[..., 2], line[..., 3]
     height, width = trust.shape
-    zero = np.float32(0)
     for y in range(band.start, band.stop):
-        top, down = int(rows[y]), rows[y] % 1
-        bottom = min(top + 1, height - 1)
-        for x, column in enumerate(columns):
-            left = int(column)
-            right, across = min(left + 1, width - 1), column - left
-            if trust[top, left] + trust[top, right] + trust[bottom, left] + trust[bottom, right] == 0:
+        top, down = np.int64(rows.cells[y]), rows.fractions[y]
+        bottom, up = min(top + 1, height - 1), 1 - down
+        for left in range(width):
+            if not cells[top, left]:
                 continue
-            if not visible[y, x]:
-                continue
-            red, green = np.sqrt(max(pixels[y, x, 0], zero)), np.sqrt(max(pixels[y, x, 1], zero))
-            blue, change = np.sqrt(max(pixels[y, x, 2], zero)), 0.0
-            for row, row_share in ((top, 1 - down), (bottom, down)):
-                for at, share in ((left, 1 - across), (right, across)):
-                    alpha = line[row, at, 0] * red + line[row, at, 1] * green + line[row, at, 2] * blue
-                    alpha = min(max(alpha + line[row, at, 3], 0), 1)
-                    change += row_share * share * trust[row, at] * (alpha - out[y, x])
-            out[y, x] += change
+            cell = top, bottom, left, min(left + 1, width - 1)
+            of_red, of_green, of_blue = _corners(reds, cell), _corners(greens, cell), _corners(blues, cell)
+            offset, trusted = _corners(offsets, cell), _corners(trust, cell) * joined(up, up, down, down)
+            for x in range(columns.starts[left], columns.starts[left + 1]):
+                colour = root(larger(joined(pixels[y, x, 0], pixels[y, x, 1], pixels[y, x, 2], 0), 0))
+                alpha = offset + of_red * lane(colour, 0) + of_green * lane(colour, 1) + of_blue * lane(colour, 2)
+                shares = joined(1, 0, 1, 0) + columns.fractions[x] * joined(-1, 1, -1, 1)
+                if visible[y, x]:
+                    out[y, x] += total(trusted * shares * (smaller(larger(alpha, 0), 1) - out[y, x]))
+
+
+@inlined
+def _corners(plane: Plane, cell: tuple[int, int, int, int]) -> Lanes:
+    top, bottom, left, right = cell
+    return joined(plane[top, left], plane[top, right], plane[bottom, left], plane[bottom, right])

@@ -62,10 +62,11 @@ def _mark_earlier(links: Sparse, turns: Indices, earlier: NDArray[np.bool_]) -> 
 class Cycle:
     """A V-cycle: a symmetric approximation to the inverse of L + diag(weights). For one thread at a time."""
 
-    def __init__(self, levels: list[Level], weights: Floats) -> None:
+    def __init__(self, levels: list[Level], weights: Floats, lanes: tuple[int, ...] = (LANES,)) -> None:
+        """With no ``lanes`` it is for a single problem."""
         weights = weights.ravel()
         self._level = levels[0] if levels else None
-        self._answer = np.empty((len(weights), LANES), np.float32)
+        self._answer = np.empty((len(weights), *lanes), np.float32)
         self._inverse_diagonal = 1 / (weights + (self._level.degrees if self._level else 0))
         if self._level is None:
             return
@@ -73,14 +74,14 @@ class Cycle:
         # This is what eliminating the node would give; plain restriction takes up to twice as many cycles.
         self._freedom = np.where(self._level.dropped, self._level.degrees * self._inverse_diagonal, np.float32(1))
         self._residual = np.empty_like(self._answer)
-        self._residual[:, 0], self._residual[:, 1:] = weights * self._freedom, 0
         self._ones = np.ones(len(self._level.restriction.rows), np.float32)
-        self._coarse_residual = np.empty((len(self._ones), LANES), np.float32)
-        multiply(self._level.restriction, self._ones, self._residual, self._coarse_residual, False)
-        self._coarser = Cycle(levels[1:], self._coarse_residual[:, 0].copy())
+        self._coarse_residual = np.empty((len(self._ones), *lanes), np.float32)
+        coarse_weights = np.empty_like(self._ones)
+        multiply(self._level.restriction, self._ones, weights * self._freedom, coarse_weights, False)
+        self._coarser = Cycle(levels[1:], coarse_weights, lanes)
 
     def __call__(self, sources: Floats) -> Floats:
-        """N x 4 from N x 4. The answer is overwritten by the next call."""
+        """The answer has the same shape, and is overwritten by the next call."""
         level, answer = self._level, self._answer
         if level is None:
             return np.multiply(sources, self._inverse_diagonal, out=answer)

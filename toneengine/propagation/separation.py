@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Pixels, Plane
 from ..runtime.compiled import kernel
+from .symmetric import Symmetric, Vector, dot, inverse, times
 
 CELL = 4  # pixels: the Gaussians are kept on a grid this fine
 _FALL = 10.0  # colours that lie twice as far away count this many times less
 _NOISE = 0.025  # of the colours' size
 _WIDEST_MARGIN = 0.3  # of the way between the sides
-_COVARIANCE = np.array([[3, 4, 5], [4, 6, 7], [5, 7, 8]])  # its places among the moments
 
 
 class Separation(NamedTuple):
@@ -31,40 +31,25 @@ class Separation(NamedTuple):
     @classmethod
     def fit(cls, colours: Pixels, inside: NDArray[np.bool_], outside: NDArray[np.bool_], margin: float) -> Self:
         """From pixels that are surely on each side. Colours within ``margin`` deviations of a side are wholly of it."""
-        (high, high_covariance), (low, low_covariance) = (_gaussians(colours, side) for side in (inside, outside))
-        noise = _NOISE**2 * (_dot(high, high) + _dot(low, low)) / 6 + 1e-20
-        covariance = high_covariance + low_covariance + noise[..., None, None] * np.eye(3)
-        direction = np.linalg.solve(covariance, (high - low)[..., None])[..., 0]
-        squared_distance = np.maximum(_dot(direction, high - low), 1e-6)
-        direction /= squared_distance[..., None]
-        foot, shoulder = (
-            np.minimum(margin * np.sqrt(np.abs(_dot(direction, _dot(each, direction[..., None, :])))), _WIDEST_MARGIN)
-            for each in (low_covariance, high_covariance)
-        )
-        line = np.dstack([direction, -_dot(direction, low) - foot]) / (1 - foot - shoulder)[..., None]
-        return cls(*(array.astype(np.float32) for array in (line, np.sqrt(squared_distance), high, low)))
+        high, low = (_spread(_moments(colours, side)) for side in (inside, outside))
+        fitted = cls(*(np.empty((*high.shape[:2], *each), np.float32) for each in ((4,), (), (3,), (3,))))
+        _discriminate(high, low, float(margin), fitted)
+        return fitted
 
     def alpha(self, colours: Pixels) -> Plane:
-        line = on_pixels(self.line, colours)
-        return np.clip(_dot(line[..., :3], colours) + line[..., 3], 0, 1)
+        alpha = np.empty(colours.shape[:2], np.float32)
+        _alpha(on_pixels(self.line, colours), colours, alpha)
+        return alpha
 
     def misfit(self, colours: Pixels, alpha: Plane) -> Plane:
         """How far each colour is from that mixture of the sides, in distances between them, squared."""
-        span = self.inside - self.outside
-        rest = colours - on_pixels(self.outside, colours) - alpha[..., None] * on_pixels(span, colours)
-        return _dot(rest, rest) / on_pixels(_dot(span, span) + 1e-4, colours)
+        span, misses = self.inside - self.outside, np.empty(alpha.shape, np.float32)
+        _miss(on_pixels(self.outside, colours), on_pixels(span, colours), alpha, colours, misses)
+        return misses / on_pixels(np.square(span).sum(axis=2) + 1e-4, colours)
 
 
 def on_pixels(cells: Floats, like: Floats) -> Floats:
     return np.asarray(cv2.resize(cells, (like.shape[1], like.shape[0])), np.float32)
-
-
-def _gaussians(colours: Pixels, chosen: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """The mean and covariance of the chosen colours about each cell, from further off where there are none."""
-    sums = _spread(_moments(colours, chosen))
-    moments = sums[..., 1:] / (sums[..., :1] + 1e-200)
-    mean = moments[..., :3]
-    return mean, moments[..., _COVARIANCE] - mean[..., None] * mean[..., None, :]
 
 
 def _spread(cells: Floats) -> Floats:
@@ -76,12 +61,9 @@ def _spread(cells: Floats) -> Floats:
     return near + np.asarray(cv2.resize(far, (cells.shape[1], cells.shape[0])), np.float64)
 
 
-def _dot(first: Floats, second: Floats) -> Floats:
-    return np.einsum("...k,...k->...", first, second)
-
-
 @kernel
 def _moments(colours: Pixels, chosen: NDArray[np.bool_]) -> Floats:
+    """For each cell: the count of its chosen colours, their sums, and the sums of their products."""
     height, width = chosen.shape
     rows, columns = -(-height // CELL), -(-width // CELL)
     sums = np.zeros((rows, columns, 10))
@@ -94,3 +76,54 @@ def _moments(colours: Pixels, chosen: NDArray[np.bool_]) -> Floats:
                 for place, value in enumerate((1.0, r, g, b, r * r, r * g, r * b, g * g, g * b, b * b)):
                     line[cell, place] += value
     return sums
+
+
+@kernel
+def _gaussian(sums: Floats) -> tuple[Vector, Symmetric]:
+    """The mean and the covariance, from a cell's moments."""
+    unit = 1 / (sums[0] + 1e-200)
+    r, g, b = unit * sums[1], unit * sums[2], unit * sums[3]
+    rr, rg, rb, gg, gb, bb = sums[4:]
+    reds = unit * rr - r * r, unit * rg - r * g, unit * rb - r * b
+    return (r, g, b), (*reds, unit * gg - g * g, unit * gb - g * b, unit * bb - b * b)
+
+
+@kernel
+def _discriminate(highs: Floats, lows: Floats, margin: float, fitted: Separation) -> None:
+    for y in range(highs.shape[0]):
+        for x in range(highs.shape[1]):
+            (high, a), (low, b) = _gaussian(highs[y, x]), _gaussian(lows[y, x])
+            noise = _NOISE**2 * (dot(high, high) + dot(low, low)) / 6 + 1e-20
+            both = a[0] + b[0] + noise, a[1] + b[1], a[2] + b[2], a[3] + b[3] + noise, a[4] + b[4], a[5] + b[5] + noise
+            span = high[0] - low[0], high[1] - low[1], high[2] - low[2]
+            direction = times(inverse(both), span)
+            squared_distance = max(dot(direction, span), 1e-6)
+            unit = 1 / squared_distance
+            foot = min(margin * unit * np.sqrt(abs(dot(direction, times(b, direction)))), _WIDEST_MARGIN)
+            shoulder = min(margin * unit * np.sqrt(abs(dot(direction, times(a, direction)))), _WIDEST_MARGIN)
+            for c in range(3):
+                fitted.line[y, x, c] = unit * direction[c] / (1 - foot - shoulder)
+                fitted.inside[y, x, c], fitted.outside[y, x, c] = high[c], low[c]
+            fitted.line[y, x, 3] = -(unit * dot(direction, low) + foot) / (1 - foot - shoulder)
+            fitted.distance[y, x] = np.sqrt(squared_distance)
+
+
+@kernel
+def _alpha(line: Floats, colours: Pixels, alpha: Plane) -> None:
+    for y in range(alpha.shape[0]):
+        for x in range(alpha.shape[1]):
+            along = line[y, x, 3]
+            for c in range(3):
+                along += line[y, x, c] * colours[y, x, c]
+            alpha[y, x] = min(max(along, np.float32(0)), np.float32(1))
+
+
+@kernel
+def _miss(outside: Pixels, span: Pixels, alpha: Plane, colours: Pixels, misses: Plane) -> None:
+    for y in range(alpha.shape[0]):
+        for x in range(alpha.shape[1]):
+            squares = np.float32(0)
+            for c in range(3):
+                rest = colours[y, x, c] - outside[y, x, c] - alpha[y, x] * span[y, x, c]
+                squares += rest * rest
+            misses[y, x] = squares

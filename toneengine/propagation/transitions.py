@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Pixels, Planes
-from ..runtime.compiled import kernel
+from ..runtime.compiled import inlined, kernel
 from ..runtime.threads import for_rows
-from .lanes import LANES, Lanes, interleaved, larger, load, root, smaller, spread, store, total
+from .lanes import LANES, Lanes, interleaved, larger, load, peak, root, smaller, spread, store, total
 
 RADIUS = 2  # the neighbours of a pixel that straddles an edge must see past it
 _SIDE = 2 * RADIUS + 1
@@ -62,16 +62,29 @@ class _Survey(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, log_colours: Pixels) -> Self:
-        bends = np.zeros_like(values)
-        bends[1:-1] = np.abs(np.diff(values, 2, axis=0))
-        np.maximum(bends[:, 1:-1], np.abs(np.diff(values, 2, axis=1)), out=bends[:, 1:-1])
-        border, window = ((RADIUS, RADIUS), (RADIUS, RADIUS), (0, 0)), np.ones((_SIDE, _SIDE), np.uint8)
-        padded = (np.pad(array, border, "edge") for array in (values, log_colours, bends))
+        bends, window = np.empty_like(values), np.ones((_SIDE, _SIDE), np.uint8)
+        _find_bends(values, bends)
+        border = RADIUS, RADIUS, RADIUS, RADIUS
+        padded = (cv2.copyMakeBorder(each, *border, cv2.BORDER_REPLICATE) for each in (values, log_colours, bends))
         extremes = cv2.erode(values, window), cv2.dilate(values, window), cv2.dilate(bends, window[2:, 2:])
-        return cls(*padded, *(np.asarray(extreme, np.float32) for extreme in extremes))
+        return cls(*(np.asarray(each, np.float32) for each in (*padded, *extremes)))
 
 
 @kernel
+def _find_bends(values: Floats, bends: Floats) -> None:
+    height, width, _ = values.shape
+    for y in range(height):
+        for x in range(width):
+            pixel, bend = y * width + x, spread(0)
+            here = load(values, pixel)
+            if 0 < x < width - 1:
+                bend = peak(bend, (load(values, pixel + 1) - here) - (here - load(values, pixel - 1)))
+            if 0 < y < height - 1:
+                bend = peak(bend, (load(values, pixel + width) - here) - (here - load(values, pixel - width)))
+            store(bends, pixel, bend)
+
+
+@inlined
 def follow(value: Lanes, lines: Floats, slot: int, log_colour: tuple[float, float, float]) -> Lanes:
     """What a working pixel with this value and slot gives to a colour."""
     red, green, blue = log_colour

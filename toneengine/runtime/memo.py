@@ -1,8 +1,9 @@
 """The only caching that stages need: a slider changes one thing at a time, so the last answer is the one asked for."""
 
+import threading
 from collections.abc import Callable
-from functools import wraps
-from typing import Concatenate, Generic, ParamSpec, TypeVar
+from functools import cached_property, wraps
+from typing import Concatenate, Generic, ParamSpec, TypeVar, cast
 
 Owner = TypeVar("Owner")
 Arguments = ParamSpec("Arguments")
@@ -23,6 +24,19 @@ def keeps_last(
         return last[1]
 
     return remembering
+
+
+def once(method: Callable[[Owner], Result]) -> "cached_property[Result]":
+    """A ``cached_property`` for threads: one works it out, and the others wait for that object's value alone."""
+    slot = f"_once_{method.__name__}"
+
+    def value(self: Owner) -> Result:
+        with vars(self).setdefault(f"{slot}_lock", threading.Lock()):
+            if slot not in vars(self):
+                vars(self)[slot] = method(self)
+        return vars(self)[slot]
+
+    return cast("cached_property[Result]", property(value))
 
 
 class Drafted(Generic[Result]):

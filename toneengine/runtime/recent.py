@@ -1,9 +1,13 @@
 """A memory of what was lately worked out."""
 
+import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
+
+_MISSING: Any = object()
 
 
 class Recent:
@@ -11,16 +15,21 @@ class Recent:
 
     def __init__(self, room: int) -> None:
         self.room = room
-        self._values: dict[Hashable, Any] = {}
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        return self.put(key, self._values.pop(key) if key in self._values else make())
+        """Two threads that ask for the same new key may both make its value."""
+        value = self._values.get(key, _MISSING)
+        return self.put(key, make() if value is _MISSING else value)
 
     def put(self, key: Hashable, value: Value) -> Value:
-        self._values[key] = value
-        while len(self._values) > self.room:
-            del self._values[next(iter(self._values))]
+        with self._lock:
+            self._values[key] = value
+            self._values.move_to_end(key)
+            while len(self._values) > self.room:
+                self._values.popitem(last=False)
         return value

@@ -15,7 +15,7 @@ from ..perception.sky import sky_logits
 from ..runtime.recent import Recent
 from .scribbles import Scribble
 
-MARKED = 6.0  # the logit of a pixel under a stroke is at least this sure
+MARKED = np.float32(6)  # the logit of a pixel under a stroke is at least this sure
 MOSTLY = 0.9  # the share of a stroke that must lie on a face, or on the sky, for just that to be meant
 OPEN_SKY = 3.0  # a logit
 APART = 4.0  # what pixels lose of their logits by lying apart from the piece that the stroke touches
@@ -114,7 +114,7 @@ class ObjectFinder:
             return np.maximum(self._sky, self.scene.object_logits(paint, protect, closely=False) - APART)
         if (remoteness := self._from_face(paint)) is not None:
             logits = self.scene.object_logits(paint, protect | (abs(remoteness - 1.5) < 0.05), closely=closely)
-            return np.minimum(logits + 3 * (remoteness < 0.9), 20 * (1.12 - remoteness)).clip(NEVER)
+            return np.minimum(logits + np.float32(3) * (remoteness < 0.9), 20 * (1.12 - remoteness)).clip(NEVER)
         logits = self.scene.object_logits(paint, protect, closely=closely)
         return logits - APART * ramp(distance_to(touching((logits > 0) | paint, paint)), 0, NEAR * max(paint.shape))
 

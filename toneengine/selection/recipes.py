@@ -14,6 +14,8 @@ from ..image.photo import Photo
 from ..image.tile import Tile
 from ..propagation import Maps
 from ..propagation.matting import Matte
+from ..runtime.memo import once
+from ..runtime.threads import new_pool
 from .edge import Edge
 from .shapes import Combine, Drawn
 
@@ -42,13 +44,16 @@ class Recipe(NamedTuple):
 
     def joined(self, planes: Iterable[Plane]) -> Plane:
         """Join each part's plane to those before it. A first part that cuts starts from everything."""
-        mask: Plane = np.array(self.parts[0].combine != "add", np.float32)
+        mask: Plane | None = None
         for part, found in zip(self.parts, planes, strict=True):
-            plane = 1 - found if part.invert else found
-            if part.combine == "add":
+            plane = 1 - found if part.invert != (part.combine == "subtract") else found
+            if mask is None:
+                mask = plane
+            elif part.combine == "add":
                 mask = np.minimum(mask + plane, 1)  # a sum, so that two parts that share a soft edge leave no seam
             else:
-                mask = mask * (plane if part.combine == "intersect" else 1 - plane)
+                mask = mask * plane
+        assert mask is not None
         return 1 - mask if self.invert else mask
 
 
@@ -58,19 +63,29 @@ class RecipeMaps(Maps):
     def __init__(self, planes: Planes, working: Photo, recipes: Sequence[Recipe], edges: Sequence[Edge | None]) -> None:
         super().__init__(planes, working)
         self._recipes = [recipe if recipe.needs_parts else Recipe([Part(recipe.small())]) for recipe in recipes]
-        found = [part.plane for recipe in self._recipes for part in recipe.parts if part.drawn is None]
-        self._found, self._edges = Maps(np.array(found), working) if found else None, edges
+        self._edges = edges
 
     def _enlarged(self, tile: Tile) -> Planes:
-        found = iter(() if self._found is None else self._found._enlarged(tile))
+        masks = np.empty((len(self._recipes), tile.photo.height, tile.photo.width), np.float32)
+        found = iter(() if self._prepared is None else self._prepared._enlarged(tile))
 
         def enlarged(part: Part) -> Plane:
             if part.drawn is not None:
                 return part.drawn.on(tile)
             return next(found) if part.matte is None else part.matte.refine(next(found), tile)
 
-        masks = np.empty((len(self._recipes), tile.photo.height, tile.photo.width), np.float32)
         for mask, recipe, edge in zip(masks, self._recipes, self._edges, strict=True):
             joined = recipe.joined(map(enlarged, recipe.parts))
-            mask[:] = joined if edge is None else edge.on(tile, joined)
+            np.clip(joined if edge is None else edge.on(tile, joined), 0, 1, out=mask)
         return masks
+
+    @once
+    def _prepared(self) -> Maps | None:
+        """The parts that were found. They and their mattes learn side by side."""
+        parts = [part for recipe in self._recipes for part in recipe.parts if part.drawn is None]
+        if not parts:
+            return None
+        found = Maps(np.array([part.plane for part in parts]), self._working)
+        with new_pool() as pool:
+            list(pool.map(lambda each: each.prepare(), [found, *(part.matte for part in parts if part.matte)]))
+        return found

@@ -19,7 +19,7 @@ from ..propagation.matting import Matte
 from ..runtime.errors import ToneEngineError
 from ..runtime.findings import FindingCache
 from ..runtime.recent import Recent
-from ..runtime.threads import together
+from ..runtime.threads import in_parallel, together
 from .area import EVERYWHERE, THE_OBJECT, Area, Propagation
 from .edge import Edge
 from .extent import like_the_point
@@ -121,7 +121,7 @@ class Selector:
             parts = []
             if area.starts_from_paint:
                 plane = objects.get(own, self._blank)
-                parts = [self._matted(plane) if area.takes_objects and propagation.colour_aware else Part(plane)]
+                parts = [self._matted(plane, draft) if area.takes_objects and propagation.colour_aware else Part(plane)]
             if area.shapes:
                 parts += [
                     self._part(shape, corrected, draft, f"{own}.{k}.shape") for k, shape in enumerate(area.shapes)
@@ -173,24 +173,25 @@ class Selector:
         guards = tuple(area.strokes for area in stroked if area.strokes and area not in rivals.values())
 
         @cache
-        def spread() -> dict[str, Plane]:
-            return {
-                slot: self._found(f"{slot}.object", Query(a.strokes, a.reach, a.similar, guards), propagation, draft)
-                for slot, a in rivals.items()
-            }
+        def found(slot: str) -> Plane:
+            area = rivals[slot]
+            return self._found(
+                f"{slot}.object", Query(area.strokes, area.reach, area.similar, guards), propagation, draft
+            )
 
         def divide() -> Planes:
             solver = self._strokes.prepare(propagation, draft)
             teams = Teams(list(rivals.values()))
             paints = teams.united(np.array([self.constraints(area).painted for area in rivals.values()]))
-            masks, influences = together(lambda: np.array([*spread().values()]), lambda: solver.influences(paints))
+            _, influences = together(lambda: in_parallel(found, [*rivals]), lambda: solver.influences(paints))
+            masks = np.array([found(slot) for slot in rivals])
             totals = (united := teams.united(masks)).sum(axis=0)
             if totals.max() <= UNCONTESTED:
                 return masks / np.maximum(totals, 1)
             return teams.handed_out(shared(united, influences), united, masks)
 
         shares = self._shares(rivals, stroked, propagation, divide, draft) if len(rivals) > 1 else {}
-        return spread() | shares  # each object is kept beside its share, for when its rivals change
+        return {slot: found(slot) for slot in rivals} | shares  # each object is kept too, for when its rivals change
 
     def _by_the_paper(self, rivals: list[Area], stroked: list[Area], propagation: Propagation, draft: bool) -> Planes:
         """The influence functions of equation 1, where protection is a constraint of no change, cut to each reach."""
@@ -228,10 +229,10 @@ class Selector:
         if marks.protected:
             removal = query._replace(reach=min(area.reach, THE_OBJECT), side="protect")
             removed = self._found(f"{slot}.protected", removal, propagation, draft, base)
-            yield self._matted(removed)._replace(combine="subtract")
+            yield self._matted(removed, draft)._replace(combine="subtract")
         if marks.painted and not area.starts_from_paint:
             added = self._found(f"{slot}.object", query, propagation, draft, base)
-            yield self._matted(added) if area.takes_objects else Part(added)
+            yield self._matted(added, draft) if area.takes_objects else Part(added)
 
     def _found(
         self, slot: str, query: Query, propagation: Propagation, draft: bool, base: Plane | None = None
@@ -247,7 +248,7 @@ class Selector:
             mask = Recipe(parts).small()
             return self._strokes.with_similar(mask, np.minimum(1 - cuts.small(), 1 - mask))
 
-        return self._matted(self._findings.mask(slot, question, find, draft=draft))
+        return self._matted(self._findings.mask(slot, question, find, draft=draft), draft)
 
     def _part(self, shape: Shape, corrected: Corrected | None, draft: bool, slot: str) -> Part:
         plain = shape.but(combine="add", invert=False)
@@ -260,7 +261,7 @@ class Selector:
             part = Part(self._findings.mask(slot, plain, lambda: self._point(plain, draft), draft=draft))
         else:  # kept apart, since a drag must not push these out
             find = partial(self._detected.get, plain, lambda: plain.plane(self._working))
-            part = self._matted(self._findings.mask(slot, plain, find))
+            part = self._matted(self._findings.mask(slot, plain, find), draft)
         return part._replace(combine=shape.combine, invert=shape.invert)
 
     def _point(self, point: ControlPoint, draft: bool) -> Plane:
@@ -268,8 +269,10 @@ class Selector:
         solve = partial(like_the_point, point, self._lab, self._strokes.solver(_DEFAULT, draft))
         return self._kept.get((point.at, point.width, draft), solve) * point.ring(Tile.whole(self._working))
 
-    def _matted(self, plane: Plane) -> Part:
+    def _matted(self, plane: Plane, draft: bool) -> Part:
         """By the plane's values, since a stroke makes every region's share anew and changes few of them."""
+        if draft:
+            return Part(plane)
         return Part(plane, matte=self._mattes.get(plane.tobytes(), lambda: Matte(plane, self._working)))
 
     @cached_property

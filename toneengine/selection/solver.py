@@ -51,19 +51,25 @@ class MaskSolver:
 
     def influences(self, weights: Planes) -> Planes:
         """How far each plane of weights rules each pixel."""
-        small = np.array([self._shrunk(plane) for plane in weights])
+        small = np.array(self._shrunk(*weights))
         weight = STROKE_WEIGHT if self._propagation.colour_aware else 1
         answers = self.prepare().influences(weight * small, tolerance=self._tolerance)
         return np.array([resized(plane, *weights.shape[1:]) for plane in answers])
 
     def solve(self, targets: Plane, weights: Plane, constraints: Constraints) -> Plane:
         """Equation 1 with two kinds of constraint: the strokes, and a weak one that draws each pixel to a target."""
-        paint, protection = (STROKE_WEIGHT * self._shrinkage * self._shrunk(plane) ** 2 for plane in constraints)
-        weight, pull = (self._shrinkage**2 * self._shrunk(plane) for plane in (weights, weights * targets))
+        paint, protection, weight, pull = self._shrunk(*constraints, weights, weights * targets)
+        paint, protection = (STROKE_WEIGHT * self._shrinkage * np.square(plane) for plane in (paint, protection))
+        weight, pull = self._shrinkage**2 * weight, self._shrinkage**2 * pull
         answer = self._guided.solve(
             weight + paint + protection, (pull + paint)[None], start=(pull / weight)[None], tolerance=self._tolerance
         )
         return resized(answer[0], *targets.shape)
 
-    def _shrunk(self, plane: Plane) -> Floats:
-        return plane if self._photo is self._working else resized(plane, self._photo.height, self._photo.width)
+    def _shrunk(self, *planes: Plane) -> list[Floats]:
+        """Four at a time, for the price of one or two."""
+        if self._photo is self._working:
+            return list(planes)
+        groups = (np.stack(planes[first : first + 4], 2, dtype=np.float32) for first in range(0, len(planes), 4))
+        small = (np.atleast_3d(resized(group, self._photo.height, self._photo.width)) for group in groups)
+        return [plane for group in small for plane in group.transpose(2, 0, 1)]

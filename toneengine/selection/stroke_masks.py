@@ -1,7 +1,7 @@
 """One area's strokes as a mask, before other areas have their say."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..perception.appearance import tones
 from ..perception.scene import Scene, scene_of
 from ..perception.sky import find_sky, sky_matted
 from ..propagation.matting import STRANDS, from_trimap, matted
+from ..runtime.memo import once
 from ..runtime.recent import Recent
 from ..runtime.threads import together
 from .area import THE_OBJECT, Propagation
@@ -44,7 +45,7 @@ class Query(NamedTuple):
 
 
 class StrokeMasks:
-    """Of one working photo. It keeps what it can between calls, for one thread."""
+    """Of one working photo. It keeps what it can between calls. Once it is prepared, threads may share it."""
 
     def __init__(self, working: Photo) -> None:
         self._working, self._blank = working, np.zeros((working.height, working.width), np.float32)
@@ -156,15 +157,15 @@ class StrokeMasks:
 
         return self._finders.get(propagation.colour_aware, make)
 
-    @cached_property
+    @once
     def _sky(self) -> Plane:
         return find_sky(self._working)
 
-    @cached_property
+    @once
     def _tones(self) -> Floats:
         return tones(self._working)
 
-    @cached_property
+    @once
     def _bins(self) -> NDArray[np.intp]:
         return colour_bins(scene_of(self._working).picture)
 

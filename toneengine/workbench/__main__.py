@@ -6,6 +6,8 @@ import traceback
 from contextlib import suppress
 from typing import BinaryIO
 
+from ..runtime.memory import reuse_freed_memory
+
 # Strips already use every core; more threads under each would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -39,6 +41,7 @@ def _widen(*pipes: BinaryIO) -> None:
 def main() -> None:
     requests, replies = _private_pipes()
     _widen(requests, replies)
+    reuse_freed_memory()
 
     # Leaving is abrupt on purpose: one thread is always busy, in a computation or in reading the pipe.
     try:

@@ -37,6 +37,7 @@ class Workbench:
         self._size: requests.Resize | None = None
         self._monitor = SRGB_MONITOR
         self._passes: Iterator[list[Reply]] | None = None  # those still to come, while nothing has changed
+        self._panel: Panel | None = None  # the last one drawn, until a request may have outdated it
         self._live: Live | None = None
         self._sent_edit: Edit | None = None
         self._sent_findings: UndoStep | None = None  # whose they were
@@ -46,6 +47,7 @@ class Workbench:
 
     def handle(self, request: requests.AnyRequest, payload: bytes = b"") -> Iterator[Reply]:
         """Carry out a request. All but ``apply`` and ``job`` only change state, and leave the drawing to ``view``."""
+        panel, self._panel = self._panel, None
         if not isinstance(request, requests.Hover):
             self._passes = None
         match request:
@@ -68,7 +70,7 @@ class Workbench:
             case requests.RunJob():
                 yield from self._run(self._chrome, request)
             case _:
-                self._edit(self._chrome, request, payload)
+                self._edit(self._chrome, request, payload, panel)
                 if isinstance(request, requests.Pointer):  # the next stroke may begin before the next view
                     yield from self._changed_edit(self._chrome)
 
@@ -161,7 +163,7 @@ class Workbench:
                 yield reply("progress", text=text, fraction=fraction)
         yield reply("done")
 
-    def _edit(self, chrome: Chrome, request: requests.Request, payload: bytes) -> None:
+    def _edit(self, chrome: Chrome, request: requests.Request, payload: bytes, panel: Panel | None) -> None:
         document, tabs = chrome.document, sorted(chrome.tabs, key=lambda tab: tab is not chrome.tab)
         if not isinstance(request, requests.Pointer | requests.Wheel):
             chrome.preview.lift()  # a stroke must not go on into whatever an undo or an import leaves last
@@ -182,23 +184,8 @@ class Workbench:
                 self._preview(chrome).turn_wheel(request, chrome.tab)
             case requests.Pointer() | requests.Key() | requests.Control():
                 before = document.edit
-                self._operate(chrome, request)
+                _operate(chrome, panel or self._describe(chrome)[0], request)
                 chrome.follow_renames(before)
-
-    def _operate(self, chrome: Chrome, request: requests.Pointer | requests.Key | requests.Control) -> None:
-        """A control that has gone since the adapter drew it is ignored."""
-        panel, _ = self._describe(chrome)
-        if isinstance(request, requests.Pointer) and request.target in panel.pointers:
-            if request.phase == "press":
-                chrome.document.begin()
-            panel.pointers[request.target](request)
-        elif isinstance(request, requests.Key) and request.key in panel.shortcuts:
-            chrome.document.begin()
-            panel.shortcuts[request.key]()
-        elif isinstance(request, requests.Control) and request.id in panel.actions:
-            is_dragged = request.id in panel.sliders or request.action == "move"
-            chrome.document.begin(request.id if is_dragged else None)
-            panel.actions[request.id](request)
 
     def _preview(self, chrome: Chrome) -> Preview:
         if self._size is not None:
@@ -222,9 +209,9 @@ class Workbench:
         radius = chrome.tab.brush_radius * max(chrome.document.photo.width, chrome.document.photo.height)
         replies = [reply("controls", handled=handled, to_float=to_float, radius=radius, **description)]
         for id, picture in pictures.items():
-            if id not in self._sent_pictures or not np.array_equal(picture, self._sent_pictures[id]):
+            if id not in self._sent_pictures or not _are_equal(picture, self._sent_pictures[id]):
                 replies.append(reply("picture", picture, id=id, width=picture.shape[1], height=picture.shape[0]))
-        self._sent_pictures = pictures
+        self._panel, self._sent_pictures = panel, pictures
         return replies + self._changed_edit(chrome)
 
     def _changed_edit(self, chrome: Chrome) -> list[Reply]:
@@ -235,6 +222,26 @@ class Workbench:
         edit, findings = (document.edit.to_json(), None) if self._is_frame_sent else document.stored(frame_only=True)
         self._sent_edit, self._is_frame_sent = document.edit, True
         return [reply("edit", edit=edit, findings=findings)]
+
+
+def _operate(chrome: Chrome, panel: Panel, request: requests.Pointer | requests.Key | requests.Control) -> None:
+    """A control that has gone since the adapter drew it is ignored."""
+    if isinstance(request, requests.Pointer) and request.target in panel.pointers:
+        if request.phase == "press":
+            chrome.document.begin()
+        panel.pointers[request.target](request)
+    elif isinstance(request, requests.Key) and request.key in panel.shortcuts:
+        chrome.document.begin()
+        panel.shortcuts[request.key]()
+    elif isinstance(request, requests.Control) and request.id in panel.actions:
+        is_dragged = request.id in panel.sliders or request.action == "move"
+        chrome.document.begin(request.id if is_dragged else None)
+        panel.actions[request.id](request)
+
+
+def _are_equal(first: Picture, second: Picture) -> bool:
+    """Most changes show in a few of the rows."""
+    return first is second or (np.array_equal(first[::32], second[::32]) and np.array_equal(first, second))
 
 
 def _monitor_of(profile: bytes | None) -> Monitor:

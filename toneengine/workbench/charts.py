@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from typing import cast
+from typing import Self, cast
 
 import cv2
 import numpy as np
@@ -29,9 +29,15 @@ class Chart:
     """A drawing on the unit square, with (0, 0) at the bottom left."""
 
     def __init__(self, width: int, height: int, divisions: int = 4) -> None:
-        self.picture: Picture = np.full((height, width, 3), GROUND, np.uint8)
+        self.picture: Picture = np.tile(np.array(GROUND * width, np.uint8), height).reshape(height, width, 3)
         self.picture[:, np.arange(1, divisions) * width // divisions] = GRID
         self._pen = max(round(width / 280), 1)  # thicker on a dense screen
+
+    @classmethod
+    def over(cls, background: Picture) -> Self:
+        chart = cls(background.shape[1], background.shape[0])
+        chart.picture[:] = background
+        return chart
 
     def histogram(self, values: Floats, colour: Colour = BARS) -> None:
         """Of values from 0 to 1."""
@@ -41,10 +47,8 @@ class Chart:
 
     def channel_histograms(self, picture: Picture) -> None:
         """Red, green and blue, adding up to grey where they overlap."""
-        step = int(np.sqrt(picture.size / 3 / _SAMPLES)) + 1
-        sample = picture[::step, ::step].reshape(-1, 3) // 2
-        under = self._under(np.array([np.bincount(channel, minlength=128) for channel in sample.T]))
-        self.picture += under.transpose(1, 2, 0).astype(np.uint8) * np.uint8(128)
+        counts = [cv2.calcHist([picture], [channel], None, [128], [0, 256]).ravel() for channel in range(3)]
+        self.picture += cv2.merge(list(self._under(np.array(counts)).view(np.uint8))) * np.uint8(128)
 
     def line(self, xs: ArrayLike, ys: ArrayLike, colour: Colour = INK) -> None:
         cv2.polylines(self.picture, [self._places(xs, ys)], False, colour, self._pen, cv2.LINE_AA, _SUBPIXEL_BITS)
@@ -62,7 +66,7 @@ class Chart:
     def _under(self, counts: np.ndarray) -> np.ndarray:
         """For each row of counts, the pixels under its bars. Spikes of clipped tones run off the top."""
         height, width = self.picture.shape[:2]
-        tallest = max(1.15 * np.percentile(counts, 97), 1)
+        tallest = max(1.15 * np.sort(counts, axis=None)[round(0.97 * (counts.size - 1))], 1)
         along = np.linspace(0, counts.shape[1] - 1, width)
         bars = np.array([np.interp(along, np.arange(len(row)), row) for row in counts]) * (height / tallest)
         return np.arange(height)[::-1, None] < bars[:, None, :]

@@ -35,9 +35,9 @@ class Monitor:
             matrix_profile = icc.Profile.parse(profile) if profile else icc.SRGB
         except icc.TableProfileError:
             matrix_profile, self._tables = icc.SRGB, _from_srgb(profile or b"")
-        self._space = matrix_profile.space
-        greys = np.linspace(0, 1, _STEPS + 1, dtype=np.float32).repeat(3).reshape(-1, 3)
-        self._codes = np.rint(255 * matrix_profile.encode(greys).clip(0, 1)).astype(np.uint8).T.ravel()
+        self._space, greys = matrix_profile.space, np.linspace(0, 1, _STEPS + 1)
+        encoded = np.concatenate([curve.encode(greys) for curve in (matrix_profile.curves * 3)[:3]])
+        self._codes = np.rint(255 * encoded.clip(0, 1)).astype(np.uint8)
 
     def encode(self, pixels: Pixels, photo: Photo, gain: float) -> Picture:
         picture, codes = np.empty(pixels.shape, np.uint8), self._codes

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any, Literal, Self, TypeAlias
 
+import cv2
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
@@ -74,7 +75,7 @@ class PixelFormat(msgspec.Struct, frozen=True, dict=True):
         pixels = np.empty((height, width, 3), np.float32)
 
         def decode_rows(rows: slice) -> None:
-            pixels[rows] = self.decode(stored[rows, :, self._colour_channels])
+            pixels[rows] = self.decode(self._colours_in(stored[rows]))
 
         for_rows(pixels.shape, decode_rows)
         alpha = stored[..., -1]
@@ -103,6 +104,13 @@ class PixelFormat(msgspec.Struct, frozen=True, dict=True):
         """A layer that covers the photo wherever that can be seen."""
         seen = None if photo.alpha is None else (photo.alpha > 0).astype(np.float32)
         return self.packed(quantised(self.encode(self.colours_of(photo.pixels)), self.depth), seen)
+
+    def _colours_in(self, stored: Stored) -> Stored:
+        """OpenCV drops alpha several times as fast as numpy, but knows no half floats."""
+        if stored.shape[2] < 4:
+            return stored[..., self._colour_channels]
+        conversion = cv2.COLOR_BGRA2RGB if self.channels == "BGRA" else cv2.COLOR_RGBA2RGB
+        return cv2.cvtColor(stored.view(np.uint16) if self.depth == "f16" else stored, conversion).view(self.dtype)
 
     @property
     def _colour_channels(self) -> slice:

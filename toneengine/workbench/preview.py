@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
 from ..image.arrays import Floats, Picture, Pixels, brightest_channel
 from ..image.photo import Photo
 from ..image.tile import Tile
+from ..runtime.memo import keeps_last
 from .charts import Chart, banner, caption
 from .display import SRGB_MONITOR, on_screen
 from .document import Document
@@ -118,8 +120,7 @@ class Preview:
         pipeline = self.document.renderer.plan(self.document.edit, draft=draft)
         tile = self.viewport.tile(pipeline.margin)
         pixels = tile.photo.pixels if self.before else self.document.as_held(pipeline.result(tile))
-        sample = (slice(None, None, max(pixels.shape) // 300 + 1),) * 2
-        self._tones = on_screen(pixels[sample], tile.photo.cropped(*sample))
+        self._tones = on_screen(_sample(pixels), self._sample_of(tile))
         if tab.gallery and self.viewport.size:
             return tab.gallery.draw(*self.viewport.size)
         if self.before:
@@ -137,6 +138,11 @@ class Preview:
         chart = Chart(width, height)
         chart.channel_histograms(self._tones)
         return chart.picture
+
+    @keeps_last
+    def _sample_of(self, tile: Tile) -> Photo:
+        photo = tile.photo
+        return replace(photo, pixels=_sample(photo.pixels), alpha=None if photo.alpha is None else _sample(photo.alpha))
 
     def _press(self, event: Pointer, tab: Tab) -> None:
         if event.button == "middle" or "space" in event.modifiers:
@@ -245,8 +251,15 @@ class Preview:
         caption(picture, text, round(_MARGIN * self.scale), round(_MARGIN * self.scale), _TYPE_SIZE * self.scale)
 
 
+def _sample(values: Floats) -> Floats:
+    """Enough of the pixels for a histogram."""
+    step = max(values.shape) // 300 + 1
+    size = [math.ceil(edge / step) for edge in values.shape[1::-1]]
+    return np.asarray(cv2.resize(values, size, interpolation=cv2.INTER_NEAREST), np.float32)
+
+
 def _mark_clipping(picture: Picture, pixels: Pixels, photo: Photo) -> None:
     """A highlight is burnt out once any channel is, and a shadow is blocked once all are."""
-    brightest, visible = brightest_channel(pixels), True if photo.alpha is None else photo.alpha > 0
+    brightest, visible = brightest_channel(pixels), photo.visible
     picture[(brightest >= _BURNT) & visible] = _RED
     picture[(brightest <= _BLOCKED) & visible] = _BLUE

@@ -33,7 +33,8 @@ class Viewport:
 
     @property
     def fitting_zoom(self) -> float:
-        return float((self._room / self._photo_size).min())
+        width, height = self.size or (self.photo.width, self.photo.height)
+        return min(width / self.photo.width, height / self.photo.height)
 
     def fit(self) -> None:
         self._zoom = None
@@ -77,11 +78,13 @@ class Viewport:
             interpolation = cv2.INTER_NEAREST_EXACT if scale.min() >= _BLOCKY_FROM else cv2.INTER_LINEAR
             size = np.rint(scale * picture.shape[1::-1]).astype(int).tolist()
             picture = np.asarray(cv2.resize(picture, size, interpolation=interpolation), np.uint8)
-        screen = np.full((self._room[1], self._room[0], 3), BACKDROP, np.uint8)
-        (left, top), (skip_x, skip_y) = np.maximum(corner, 0), np.maximum(-corner, 0)
-        seen = picture[skip_y : skip_y + self._room[1] - top, skip_x : skip_x + self._room[0] - left]
-        screen[top : top + seen.shape[0], left : left + seen.shape[1]] = seen
-        return screen
+        (left, top), (skip_x, skip_y) = np.maximum(corner, 0).tolist(), np.maximum(-corner, 0).tolist()
+        width, height = self._room.tolist()
+        seen = picture[skip_y : skip_y + height - top, skip_x : skip_x + width - left]
+        border = top, height - top - seen.shape[0], left, width - left - seen.shape[1]
+        if not any(border):
+            return np.ascontiguousarray(seen)
+        return np.asarray(cv2.copyMakeBorder(seen, *border, cv2.BORDER_CONSTANT, value=(BACKDROP,) * 3), np.uint8)
 
     @keeps_last
     def _frame(self, photo: Photo, width: int, height: int) -> Photo:
@@ -101,11 +104,15 @@ class Viewport:
 
     @property
     def _shown_size(self) -> np.ndarray:
-        return np.maximum(np.rint(self._photo_size * self.zoom), 1).astype(int)
+        return np.array([max(round(edge * self.zoom), 1) for edge in (self.photo.width, self.photo.height)])
 
     @property
     def _corner(self) -> np.ndarray:
         """Of the whole photo: centred where it is smaller than the preview, else leaving no gap."""
-        spare = self._room - self._shown_size
-        wanted = np.rint(self._room / 2 - self._centre * self._shown_size).astype(int)
-        return np.where(spare >= 0, spare // 2, np.clip(wanted, np.minimum(spare, 0), 0))
+        axes = zip(self._room.tolist(), self._shown_size.tolist(), self._centre.tolist(), strict=True)
+        return np.array(
+            [
+                (room - shown) // 2 if room >= shown else min(max(round(room / 2 - centre * shown), room - shown), 0)
+                for room, shown, centre in axes
+            ]
+        )

@@ -58,7 +58,8 @@ def graded(
     terms = np.array([_terms(grade, space, shoulder) for grade in grades], np.float32).reshape(len(grades), _TERMS)
     pixels, masks, result = np.ascontiguousarray(pixels), np.ascontiguousarray(masks), np.empty(pixels.shape, "f4")
     constants = space.luminance_weights, chroma.matrices_for(space), *shoulder.terms
-    for_rows(pixels.shape, lambda rows: _grade(rows, pixels, masks, terms, structure, result, *constants))
+    used = terms.any(axis=0)
+    for_rows(pixels.shape, lambda rows: _grade(rows, pixels, masks, terms, used, structure, result, *constants))
     return result
 
 
@@ -84,6 +85,7 @@ def _grade(
     pixels: Pixels,
     masks: Planes,
     terms: Floats,
+    used: np.ndarray,
     structure: Structure,
     result: Pixels,
     weights: Floats,
@@ -94,9 +96,7 @@ def _grade(
     """A row at a time, in passes that are simple enough for SIMD. A pass that no grade asks for is left out."""
     width = pixels.shape[1]
     sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
-    scratch, used = np.empty((6, width), np.float32), np.zeros(_TERMS, np.bool_)
-    for term in range(_TERMS):
-        used[term] = terms[:, term].any()
+    scratch = np.empty((6, width), np.float32)
     for y in range(rows.start, rows.stop):
         for term in range(_TERMS):
             if used[term] or term in (_STOPS, _SATURATION):  # the passes add to those two

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ....image.arrays import Floats, Picture
 from ....image.grading import CurvePoints, spline_through, with_ends
 from ....workbench.charts import GRID, Chart
-from ....workbench.controls import Panel
+from ....workbench.controls import Draw, Panel
 from ....workbench.requests import Pointer
 from ..region import MAX_CURVE_POINTS, Region
 
 _HEIGHT = 150  # logical pixels
 _GRAB = 7.0  # L*: a press this near to a point takes it
 _OFF = 15.0  # a point that is dragged this far outside the picture is removed
+_ALONG = np.linspace(0, 100, 201)
 _BLACK, _WHITE = (0.0, 0.0), (100.0, 100.0)
 _TIP = "Click to add a point, and drag it. Right-click a point, or drag it off the picture, to remove it"
 
@@ -25,12 +26,9 @@ class CurveEditor:
         self._others: CurvePoints = ()  # the points that stay, while one is held
         self._index: int | None = None  # of the held one
 
-    def describe(
-        self, panel: Panel, region: Region, tones: Callable[[], Floats], change: Callable[[Region], object]
-    ) -> None:
-        """``tones`` gives the L* of the region's pixels, for the histogram. It is called only for drawing."""
+    def describe(self, panel: Panel, region: Region, histogram: Draw, change: Callable[[Region], object]) -> None:
         pointer = partial(self._pointed, region, change)
-        panel.picture("region.curve", _HEIGHT, partial(_chart, region.curve, tones), tip=_TIP, pointer=pointer)
+        panel.picture("region.curve", _HEIGHT, partial(_chart, region.curve, histogram), tip=_TIP, pointer=pointer)
         reset, tip = lambda: change(region.but(curve=())), "Make the curve a straight line again"
         panel.button("region.curve.reset", "Reset curve", reset, tip=tip, enabled=bool(region.curve))
 
@@ -73,10 +71,14 @@ class CurveEditor:
         return *before, (x, y), *after
 
 
-def _chart(points: CurvePoints, tones: Callable[[], Floats], width: int, height: int) -> Picture:
-    chart, along = Chart(width, height), np.linspace(0, 100, 201)
-    chart.histogram(tones() / 100)
+def _chart(points: CurvePoints, histogram: Draw, width: int, height: int) -> Picture:
+    chart = Chart.over(histogram(width, height))
     chart.line((0, 1), (0, 1), GRID)
-    chart.line(along / 100, spline_through(points)(along) / 100)
+    chart.line(_ALONG / 100, _sampled(points) / 100)
     chart.dots(*np.transpose(with_ends(points)) / 100)
     return chart.picture
+
+
+@lru_cache(1)
+def _sampled(points: CurvePoints) -> Floats:
+    return spline_through(points)(_ALONG)

@@ -1,7 +1,8 @@
 """How regions show: their tints, strokes and thumbnails, and where their pins go."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import cv2
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ....image.arrays import Picture, Plane, ramp
 from ....image.photo import Photo
 from ....propagation import Maps
+from ....runtime.memo import keeps_last
 from ....selection import LASSOS
 from ....workbench.display import Colour, coverage_of, on_screen, paint, rgb
 from ....workbench.tabs.drawing import trace
@@ -27,10 +29,12 @@ _MOST_CLASH = 0.25
 _THUMBNAIL_GREYS = 20, 240
 
 
-class Appearance(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Appearance:
     colour: Colour  # the region's own, unless that would be lost on what lies under it
     mask: Plane  # small
 
+    @keeps_last
     def thumbnail(self, width: int, height: int) -> Picture:
         """The mask, beside a stripe of the colour."""
         picture, stripe = np.full((height, width, 3), _THUMBNAIL_GREYS[0] * 2, np.uint8), max(width // 12, 1)
@@ -42,7 +46,7 @@ class Appearance(NamedTuple):
         picture[:, :stripe] = self.colour
         return picture
 
-    @property
+    @cached_property
     def middle(self) -> tuple[float, float] | None:
         """The place that lies deepest in the mask; None if that is empty."""
         if self.mask.max() < 0.02:
@@ -53,18 +57,31 @@ class Appearance(NamedTuple):
         return (float(column) - 0.5) / self.mask.shape[1], (float(row) - 0.5) / self.mask.shape[0]
 
 
-def appearances(masks: Maps, own_colours: Sequence[str], working: Photo) -> list[Appearance]:
-    small = working.fitted(_SMALL_EDGE)
-    hues, strengths = _hues(on_screen(small.pixels, small))
-    found: list[Appearance] = []
-    for plane, own in zip(masks.planes, own_colours, strict=True):
-        mask = np.asarray(cv2.resize(plane, (small.width, small.height), interpolation=cv2.INTER_AREA), np.float32)
-        taken = {*map(rgb, own_colours), *(each.colour for each in found)}
-        colours = [rgb(own), *sorted(map(rgb, reversed(COLOURS)), key=taken.__contains__)]  # new regions take the first
-        turns = (hues[..., None] - _hues(np.array([colours], np.uint8))[0][0] + np.pi) % (2 * np.pi) - np.pi
-        clashes = np.tensordot(mask * strengths, np.exp(-np.square(turns / _HUE_SPREAD)), 2) / max(mask.sum(), 1e-6)
-        found.append(Appearance(colours[np.maximum(clashes, _MOST_CLASH).argmin()], mask))
-    return found
+class Tints:
+    """Chooses colours for regions that show well on one photo."""
+
+    def __init__(self, working: Photo) -> None:
+        small = working.fitted(_SMALL_EDGE)
+        self._size, (self._hues, self._strengths) = (small.width, small.height), _hues(on_screen(small.pixels, small))
+        self._clashes = lru_cache(2 * len(COLOURS))(self._clash)
+
+    def appearances(self, masks: Maps, own_colours: Sequence[str]) -> list[Appearance]:
+        found: list[Appearance] = []
+        for plane, own in zip(masks.planes, own_colours, strict=True):
+            mask = np.asarray(cv2.resize(plane[::2, ::2], self._size, interpolation=cv2.INTER_AREA), np.float32)
+            taken = {*map(rgb, own_colours), *(each.colour for each in found)}
+            colours = [
+                rgb(own),
+                *sorted(map(rgb, reversed(COLOURS)), key=taken.__contains__),
+            ]  # new ones take the first
+            clashes = np.array([np.vdot(mask, self._clashes(colour)) for colour in colours]) / max(mask.sum(), 1e-6)
+            found.append(Appearance(colours[np.maximum(clashes, _MOST_CLASH).argmin()], mask))
+        return found
+
+    def _clash(self, colour: Colour) -> Plane:
+        """How far a tint of this colour would be lost on each pixel."""
+        turns = (self._hues - _hues(np.array([[colour]], np.uint8))[0] + np.pi) % (2 * np.pi) - np.pi
+        return (self._strengths * np.exp(-np.square(turns / _HUE_SPREAD))).astype(np.float32)
 
 
 def tint(picture: Picture, mask: Plane, colour: Colour) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ....image.arrays import Floats, Picture
+from ....image.arrays import Picture
 from ....image.colour import lightness
 from ....image.photo import Photo
 from ....propagation import Maps
@@ -11,6 +11,7 @@ from ....runtime.limits import MAX_STROKES
 from ....runtime.memo import keeps_last
 from ....runtime.settings import later_fields
 from ....selection import ControlPoint, LinearGradient, People, RadialGradient, Sky, Subject
+from ....workbench.charts import Chart
 from ....workbench.controls import Item, Panel, setter
 from ....workbench.display import grey_picture
 from ....workbench.document import Document
@@ -93,7 +94,7 @@ class RegionsTab(Tab):
         describe_sliders(panel, self._regions, partial(self._describe_white_picker, panel))
         if "curve" not in later_fields(Region, panel.version):
             with panel.section("regions.curve", "Curve", open=bool(self._parts.region.curve)):
-                self._curve.describe(panel, self._parts.region, self._tones, changer(self._regions))
+                self._curve.describe(panel, self._parts.region, self._histogram, changer(self._regions))
         with panel.greyed(self._regions.region is None):
             panel.settings("region", self._parts.region, ("amount",), self._regions.change)
         if self._shows_advanced:
@@ -268,19 +269,27 @@ class RegionsTab(Tab):
 
     @keeps_last
     def _appearances_of(self, masks: Maps, colours: list[str], working: Photo) -> list[overlay.Appearance]:
-        return overlay.appearances(masks, colours, working)
+        return self._tints(working).appearances(masks, colours)
+
+    @keeps_last
+    def _tints(self, working: Photo) -> overlay.Tints:
+        return overlay.Tints(working)
 
     def _thumbnail(self, index: int, width: int, height: int) -> Picture:
         """Only for drawing, so that requests that are waiting solve no masks."""
         return self._appearances[index].thumbnail(width, height)
 
-    def _tones(self) -> Floats:
-        """The L* of a sample of the selected region's pixels, before the regions act."""
-        luminance, index = self._parts.corrected.luminance[_SAMPLE], self._regions.index
-        if index is not None:
-            masks = self.document.renderer.small_masks(self.document.edit, draft=True)
-            luminance = luminance[masks.planes[index][_SAMPLE] > 0.5]
-        return lightness(luminance.ravel())
+    def _histogram(self, width: int, height: int) -> Picture:
+        """Of the selected region's tones, before the regions act."""
+        index, document = self._regions.index, self.document
+        masks = None if index is None else document.renderer.small_masks(document.edit, draft=True)
+        return self._histogram_of(self._parts.corrected, masks, index, width, height)
+
+    @keeps_last
+    def _histogram_of(self, photo: Photo, masks: Maps | None, index: int | None, width: int, height: int) -> Picture:
+        luminance, chart = photo.luminance[_SAMPLE], Chart(width, height)
+        chart.histogram(lightness(luminance[masks.planes[index][_SAMPLE] > 0.5] if masks else luminance) / 100)
+        return chart.picture
 
     def _pick_white(self, touch: Touch) -> None:
         """Before there is a region, it balances the whole photo."""

@@ -1,0 +1,76 @@
+"""Bilinear enlargement of small maps to a tile. OpenCV's differs in the last digits from one tile to another."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..image.arrays import Floats, Planes
+from ..image.planes import Marks
+from ..image.tile import Tile
+from ..runtime.compiled import kernel
+
+
+class Axis(NamedTuple):
+    """Where the centres of a tile's rows, or of its columns, fall among those of a small map.
+
+    A *cell* is the space from one of the map's pixels to the next.
+    """
+
+    cells: NDArray[np.uint32]  # for each of the tile's
+    fractions: Floats  # how far along its cell each lies
+    starts: NDArray[np.uint32]  # for each cell, and one more: the first of the tile's that lies in it or beyond
+
+    @classmethod
+    def of(cls, first: int, count: int, frame: int, small: int) -> Self:
+        places = np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
+        cells = places.astype(np.uint32)
+        starts = np.searchsorted(cells, np.arange(small + 1, dtype=np.uint32)).astype(np.uint32)
+        return cls(cells, (places - cells).astype(np.float32), starts)
+
+
+def axes_of(tile: Tile, height: int, width: int) -> tuple[Axis, Axis]:
+    """Its rows and its columns, on a map of this size."""
+    rows = Axis.of(tile.top, tile.photo.height, tile.frame_height, height)
+    return rows, Axis.of(tile.left, tile.photo.width, tile.frame_width, width)
+
+
+def cells_touching(marks: Marks) -> Marks:
+    """Those that have a marked pixel at any of their four corners."""
+    cells = marks.copy()
+    cells[:, :-1] |= marks[:, 1:]
+    cells[:-1] |= cells[1:]
+    return cells
+
+
+@kernel
+def interpolate(band: slice, planes: Planes, rows: Axis, columns: Axis, out: Planes) -> None:
+    """Fill a band of rows. Each of the map's rows is stretched once, so that the rest is a loop with SIMD."""
+    upper, lower = np.empty(out.shape[2], np.float32), np.empty(out.shape[2], np.float32)
+    for k in range(len(planes)):
+        stretched = -2
+        for y in range(band.start, band.stop):
+            top, down, line = np.int64(rows.cells[y]), rows.fractions[y], out[k, y]
+            if top == stretched + 1:
+                upper, lower = lower, upper
+            elif top != stretched:
+                _stretch(planes[k, top], columns, upper)
+            if top != stretched:
+                _stretch(planes[k, min(top + 1, planes.shape[1] - 1)], columns, lower)
+                stretched = top
+            for x in range(len(line)):
+                line[x] = upper[x] + down * (lower[x] - upper[x])
+
+
+@kernel
+def _stretch(small: Floats, columns: Axis, line: Floats) -> None:
+    last, unequal = np.uint32(len(small) - 1), 0
+    for x in range(len(small)):
+        unequal += small[x] != small[0]
+    if not unequal:  # as most rows of most masks are
+        for x in range(len(line)):
+            line[x] = small[0]
+        return
+    for x in range(len(line)):
+        left = columns.cells[x]
+        line[x] = small[left] + columns.fractions[x] * (small[min(np.uint32(left + 1), last)] - small[left])

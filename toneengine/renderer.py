@@ -42,21 +42,27 @@ class Renderer:
         self.analysis = Analysis(photo, findings or FindingCache(), scale)
         self._tools = {key: kind(self.analysis) for key, kind in TOOLS.items()}
 
-    def render(self, edit: Edit) -> Photo:
-        pixels = np.empty_like(self.photo.pixels)
+    def render(self, edit: Edit, *, in_place: bool = False) -> Photo:
+        """``in_place`` saves memory by writing over the photo, after which this renderer is of no use."""
+        pixels = self.photo.pixels if in_place else np.empty_like(self.photo.pixels)
         for _ in self.render_into(pixels, edit):
             pass
         return replace(self.photo, pixels=pixels, scene_referred=self.photo.scene_referred and edit.version < 2)
 
     def render_into(self, pixels: Pixels, edit: Edit) -> Iterator[float]:
-        """Fill an array of the photo's size, and yield the fraction that is done as it goes."""
+        """Fill an array of the photo's size, or its own, and yield the fraction that is done as it goes."""
         pipeline = self.plan(edit)
         if not pipeline.stages:
             pixels[:] = self.photo.pixels
             return
-        for rows, strip in map_strips(self.photo, pipeline.margin, lambda s: pipeline.result(s.tile)[s.core]):
-            pixels[rows] = strip
+        strips = map_strips(self.photo, pipeline.margin, lambda strip: pipeline.result(strip.tile)[strip.core])
+        rows, result = next(strips)
+        for following in strips:  # each waits for the next, whose margin it would overwrite
+            pixels[rows] = result
             yield rows.stop / self.photo.height
+            rows, result = following
+        pixels[rows] = result
+        yield 1.0
 
     def masks(self, edit: Edit) -> Planes:
         """The Edit's masks at full size, within its selection."""

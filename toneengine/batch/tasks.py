@@ -1,6 +1,7 @@
 """What the commands do to one photo: render an Edit, or make a mask."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..image.arrays import Plane
 from ..image.photo import Photo
 from ..renderer import Renderer
 from ..runtime.errors import ToneEngineError
+from ..runtime.memory import return_freed_memory
 from ..selection import select
 from .jobs import Job, Naming, like_the_source
 from .outcome import make_folders
@@ -32,22 +34,34 @@ class RenderTask:
 
     def __call__(self, job: Job) -> dict[str, object]:
         original = files.read(job.source)
-        renderer = Renderer(gain_maps.starting_point(original, self.edit))
+        has_layers = any(_is_layered(output) for output in job.outputs)
+        renderer = Renderer(gain_maps.starting_point(original, self.edit, in_place=not has_layers))
         _warn_of_hdr(renderer.photo, self.edit)
         self._warn_of_idle_flags(job)
-        result = _rendered(renderer, self.edit)
+        details = _details(renderer, self.edit)
         for _, tool, settings in renderer.in_use(self.edit):
             for text in tool.warnings(settings):
                 warn(text)
-        details = _details(renderer, self.edit)
+        # To save memory, the last picture that is needed takes the photo's place.
+        has_two = self.edit.expansion and any(
+            formats.WRITTEN.get(o.suffix.lower()) is formats.JPEG for o in job.outputs
+        )
+        result = _rendered(renderer, self.edit, in_place=not (has_layers or has_two))
+
+        @cache
+        def ordinary() -> Photo:
+            plain = self.edit.but(expansion=None)
+            return _rendered(renderer, plain, in_place=not has_layers) if self.edit.expansion else result
+
         make_folders(job)
-        plain = [path for path in job.outputs if path.suffix.lower() != openraster.ENDING and not self.edit.expansion]
         for output in job.outputs:
-            if output not in plain:
-                self._write_with_original(output, original, result, renderer)
-        del original, renderer  # the encoder can use the original's memory
-        for output in plain:
-            files.write(output, result, overwrite=self.overwrite, depth=self.depth, quality=self.quality)
+            if _is_layered(output):
+                self._write_layers(output, original, ordinary(), renderer)
+            elif self.edit.expansion:
+                recoloured = bool(self.edit.expansion.saturation)
+                write_hdr(output, result, ordinary, overwrite=self.overwrite, recoloured=recoloured)
+            else:
+                files.write(output, result, overwrite=self.overwrite, depth=self.depth, quality=self.quality)
         return details
 
     def naming(self, ending: str | None = None, *, layers: bool = False) -> Naming:
@@ -68,20 +82,15 @@ class RenderTask:
         if self.depth not in (None, *openraster.DEPTHS) and None in targets:
             warn(f"--depth {self.depth} does nothing for OpenRaster, whose layers have 8 or 16 bits")
 
-    def _write_with_original(self, output: Path, original: Photo, result: Photo, renderer: Renderer) -> None:
-        """Layers and HDR files hold more than the result."""
-
-        def ordinary() -> Photo:
-            return _rendered(renderer, self.edit.but(expansion=None)) if self.edit.expansion else result
-
-        if output.suffix.lower() != openraster.ENDING:
-            recoloured = bool(self.edit.expansion and self.edit.expansion.saturation)
-            write_hdr(output, result, ordinary, overwrite=self.overwrite, recoloured=recoloured)
-            return
+    def _write_layers(self, output: Path, original: Photo, ordinary: Photo, renderer: Renderer) -> None:
         if self.edit.expansion:
             warn("OpenRaster cannot hold HDR: its result is the photo before the expansion")
         masks = zip((region.name for region in self.edit.regions), renderer.masks(self.edit), strict=True)
-        openraster.write_layers(output, original, ordinary(), masks, overwrite=self.overwrite, depth=self.depth)
+        openraster.write_layers(output, original, ordinary, masks, overwrite=self.overwrite, depth=self.depth)
+
+
+def _is_layered(output: Path) -> bool:
+    return output.suffix.lower() == openraster.ENDING
 
 
 def _warn_of_hdr(photo: Photo, edit: Edit) -> None:
@@ -105,8 +114,9 @@ def _details(renderer: Renderer, edit: Edit) -> dict[str, object]:
     return details
 
 
-def _rendered(renderer: Renderer, edit: Edit) -> Photo:
-    result = gain_maps.finished(renderer.render(edit), edit)
+def _rendered(renderer: Renderer, edit: Edit, *, in_place: bool) -> Photo:
+    result = gain_maps.finished(renderer.render(edit, in_place=in_place), edit)
+    return_freed_memory()
     return tone_mapped(result) if edit.tonemap else result
 
 

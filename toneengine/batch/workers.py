@@ -15,6 +15,7 @@ import psutil
 
 from ..files.photos import count_pixels, is_fragile
 from ..runtime.atomic import discard_drafts
+from ..runtime.memory import reuse_freed_memory
 from .jobs import Job
 from .outcome import Outcome, Task, attempt
 from .process import libraries_silenced, stopping_like_ctrl_c
@@ -157,6 +158,7 @@ def _cores() -> int:
 
 def _serve(connection: Connection) -> None:
     """Answer a path with its number of pixels, and a job with its outcome."""
+    reuse_freed_memory()
     with suppress(KeyboardInterrupt, EOFError, OSError), stopping_like_ctrl_c():
         threading.Thread(target=_end_with_parent, daemon=True).start()
         task = connection.recv()

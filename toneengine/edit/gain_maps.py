@@ -11,7 +11,7 @@ from ..image.strips import Strip, map_strips
 from .edit import Edit
 
 
-def starting_point(photo: Photo, edit: Edit) -> Photo:
+def starting_point(photo: Photo, edit: Edit, *, in_place: bool = False) -> Photo:
     """The photo to render. Tone mapping starts from the light that the map holds, and so uses it up."""
     if not (edit.version > 1 and edit.tonemap and (gain_map := photo.gain_map)):
         return photo
@@ -20,7 +20,7 @@ def starting_point(photo: Photo, edit: Edit) -> Photo:
         to_map = strip.tile.matrix_to(*gain_map.levels.shape[1::-1])
         return gain_map.applied(strip.tile.photo.pixels, photo.space, to_map, math.inf)
 
-    pixels = np.empty_like(photo.pixels)
+    pixels = photo.pixels if in_place else np.empty_like(photo.pixels)
     for rows, light in map_strips(photo, 0, lit):
         pixels[rows] = light
     return replace(photo, pixels=pixels, gain_map=None)

@@ -8,6 +8,7 @@ import numpy as np
 from ..image.arrays import Pixels
 from ..image.photo import Photo, finite
 from ..runtime.errors import ToneEngineError
+from ..runtime.threads import in_parallel
 from . import formats
 from .formats import Format
 from .icc import SRGB, Profile
@@ -32,7 +33,8 @@ def from_photo(photo: Photo, target: Format, *, bits: int | None = None, quality
     _warn_of_losses(photo, target, clips=not depth.floating and not profile.is_hdr, premultiplied=premultiplied)
 
     samples = np.empty((photo.height, photo.width, (1 if grey else 3) + keeps_alpha), depth.dtype)
-    for rows in strips(samples):
+
+    def store(rows: slice) -> None:
         alpha = np.ones((), np.float32) if photo.alpha is None else photo.alpha[rows, :, None]
         weight = alpha if glow is None else np.where(glow[rows, :, None], np.float32(1), alpha)  # to premultiply by
         linear = photo.pixels[rows] if depth.floating else finite(photo.pixels[rows])
@@ -48,6 +50,7 @@ def from_photo(photo: Photo, target: Format, *, bits: int | None = None, quality
         if keeps_alpha:
             samples[rows, :, -1:] = quantised(alpha, depth.dtype)
 
+    in_parallel(store, [*strips(samples)])
     return Stored(
         samples,
         profile,

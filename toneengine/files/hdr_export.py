@@ -6,20 +6,21 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-import cv2
 import numpy as np
 
+from ..image.arrays import Floats
 from ..image.colour import DISPLAY_P3, REC2020, SRGB
 from ..image.gain_map import GainMap
 from ..image.photo import Photo, finite
 from ..runtime.errors import ToneEngineError, naming
+from ..runtime.threads import in_parallel
 from . import formats
 from .encoding import is_brighter_than_white, origin_of, would_clip
 from .gain_map import OFFSET
 from .icc import Profile
 from .notices import warn
 from .photos import write
-from .stored import BYTE, FLOAT, HALF, WORD, Depth, strips
+from .stored import BYTE, FLOAT, HALF, WORD, Depth, quantised, strips
 from .transfer import PQ
 
 _LINEAR_DEPTHS = {formats.EXR: HALF, formats.RADIANCE: FLOAT, formats.TIFF: FLOAT}
@@ -76,20 +77,29 @@ def _with_gain_map(base: Photo, hdr: Photo, *, recoloured: bool) -> Photo:
 
 def _gain_map(base: Photo, hdr: Photo, *, in_colour: bool) -> GainMap:
     """At full size: a smaller map would put a halo round every highlight."""
-    gain_stops = np.empty((base.height, base.width, 3 if in_colour else 1), np.float32)
-    brightest = 2**_LEAST_RANGE
-    for rows in strips(gain_stops):
+    levels = np.empty((base.height, base.width, 3 if in_colour else 1), np.uint8)
+    extremes = [(0.0, -math.inf, 2**_LEAST_RANGE)]  # of each strip: the least and the most stops, and the most light
+
+    def gains(rows: slice) -> tuple[Floats, Floats]:
+        """In stops, and the light that they lead to. They are worked out twice, which is cheaper than to keep them."""
         alpha = 1 if base.alpha is None else base.alpha[rows, :, None]
         wanted = hdr.space.convert(finite(hdr.pixels[rows]), base.space)
         shown = np.clip(finite(base.pixels[rows]), 0, 1)
         light = base.space.luminance(wanted)[..., None]
-        brightest = max(brightest, float((alpha * light).max()))
         if not in_colour:
             wanted, shown = light, base.space.luminance(shown)[..., None]
-        gain_stops[rows] = alpha * np.log2((np.maximum(wanted, 0) + OFFSET) / (shown + OFFSET))
-    least = min(float(gain_stops.min()), 0)
-    most = max(float(gain_stops.max()), least + _LEAST_RANGE)
-    steps = 255 / (most - least)
-    levels = np.asarray(cv2.convertScaleAbs(gain_stops, alpha=steps, beta=-least * steps), np.uint8)
+        return alpha * np.log2((np.maximum(wanted, 0) + OFFSET) / (shown + OFFSET)), alpha * light
+
+    def measure(rows: slice) -> None:
+        stops, light = gains(rows)
+        extremes.append((float(stops.min()), float(stops.max()), float(light.max())))
+
+    def quantise(rows: slice) -> None:
+        levels[rows] = quantised((gains(rows)[0] - least) / (most - least), levels.dtype)
+
+    in_parallel(measure, [*strips(levels)])
+    lows, highs, lights = zip(*extremes, strict=True)
+    least, most = min(lows), max(*highs, min(lows) + _LEAST_RANGE)
+    in_parallel(quantise, [*strips(levels)])
     low, high, gamma, offset = np.array([[least], [most], [1], [OFFSET]], np.float32)
-    return GainMap(levels.reshape(gain_stops.shape), low, high, gamma, offset, offset, (0, math.log2(brightest)))
+    return GainMap(levels, low, high, gamma, offset, offset, (0, math.log2(max(lights))))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..image.gain_map import GainMap
+from ..runtime.compiled import kernel
 from .icc import Profile
 from .metadata import Metadata
 from .premultiplied import Glow
@@ -116,8 +117,17 @@ def quantised(encoded: Floats, dtype: np.dtype[np.generic]) -> Samples:
     """Values with 1 for white, as samples. Integers are rounded and clipped."""
     if dtype.kind == "f":
         return encoded
-    white = 256**dtype.itemsize - 1
-    return np.fmin(np.fmax(encoded * np.float32(white) + np.float32(0.5), 0), white).astype(dtype)
+    samples, white = np.empty(np.shape(encoded), dtype), np.float32(256**dtype.itemsize - 1)
+    _round(np.require(encoded, np.float32, ["C", "W"]).reshape(-1), white, samples.reshape(-1))
+    return samples
+
+
+@kernel
+def _round(values: Floats, white: np.float32, samples: Samples) -> None:
+    """NaN is black."""
+    for i in range(len(values)):
+        level = values[i] * white + np.float32(0.5)
+        samples[i] = np.int32(min(level, white) if level > 0 else np.float32(0))
 
 
 def strips(samples: Samples) -> Iterator[slice]:

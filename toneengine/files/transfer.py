@@ -1,15 +1,15 @@
 """Transfer curves between stored values and linear light, and a quick way to apply any of them to floats."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
+from ..runtime.threads import in_parallel
 
 Doubles: TypeAlias = NDArray[np.float64]
 
@@ -20,6 +20,7 @@ REFERENCE_WHITE_NITS = 203  # ITU-R BT.2408: what 1.0 stands for in an HDR file
 _FRACTION_BITS = 14
 _FRACTION_MASK = 2**_FRACTION_BITS - 1
 _EXPONENT_MASK = 0x7F800000
+_PART = 2**22  # values: enough to be worth a thread
 
 
 class Curve(Protocol):
@@ -122,15 +123,17 @@ HLG = HybridLogGamma()
 def decode(curve: Curve, encoded: NDArray[np.number]) -> Floats:
     """Linear float32 from floats, or from 8- or 16-bit integers."""
     if encoded.dtype.kind == "f":
-        return encoded.astype(np.float32, copy=False) if curve == LINEAR else _apply(_tables(curve)[0], encoded)
+        return encoded.astype(np.float32, copy=False) if curve == LINEAR else _apply(_table(curve, "decode"), encoded)
     levels = np.require(encoded, encoded.dtype.newbyteorder("="), ["C", "W"])
     linear = np.empty(levels.shape, np.float32)
-    _look_up(levels.ravel(), _level_table(curve, 256**levels.itemsize), linear.ravel())
+    codes, light, table = levels.ravel(), linear.ravel(), _level_table(curve, 256**levels.itemsize)
+    parts = [slice(first, first + _PART) for first in range(0, len(codes), _PART)]
+    in_parallel(lambda part: _look_up(codes[part], table, light[part]), parts)
     return linear
 
 
 def encode(curve: Curve, linear: Floats) -> Floats:
-    return linear.astype(np.float32, copy=False) if curve == LINEAR else _apply(_tables(curve)[1], linear)
+    return linear.astype(np.float32, copy=False) if curve == LINEAR else _apply(_table(curve, "encode"), linear)
 
 
 @lru_cache(maxsize=16)
@@ -138,12 +141,9 @@ def _level_table(curve: Curve, levels: int) -> Floats:
     return curve.decode(np.linspace(0, 1, levels)).astype(np.float32)
 
 
-@lru_cache(maxsize=16)
-def _tables(curve: Curve) -> tuple[Floats, Floats]:
-    return _tabulate(curve.decode), _tabulate(curve.encode)
-
-
-def _tabulate(function: Callable[[Doubles], Doubles]) -> Floats:
+@lru_cache(maxsize=32)
+def _table(curve: Curve, way: Literal["decode", "encode"]) -> Floats:
+    function = curve.decode if way == "decode" else curve.encode
     knots = (np.arange(2 ** (32 - _FRACTION_BITS), dtype=np.uint32) << _FRACTION_BITS).view(np.float32)
     with np.errstate(all="ignore"):
         return np.nan_to_num(function(np.nan_to_num(knots).astype(np.float64)).astype(np.float32))

@@ -57,7 +57,7 @@ def adjust(pixels: Pixels, space: ColourSpace, masks: Planes, amounts: Sequence[
     terms = np.array([_terms(amount, space) for amount in amounts], np.float32).reshape(len(amounts), _TERMS)
     pixels, masks = np.ascontiguousarray(pixels), np.ascontiguousarray(masks)
     adjusted, has_balance = np.empty_like(pixels), bool(np.ptp(terms[:, : _BLUE + 1], axis=1).any())
-    passes = terms.any(axis=0), has_balance
+    passes = terms.any(axis=0) | (np.arange(_TERMS) <= _BLUE), has_balance
     for_rows(pixels.shape, lambda rows: _adjust(rows, pixels, space.luminance_weights, masks, terms, *passes, adjusted))
     return adjusted
 
@@ -78,6 +78,7 @@ def neutralising(colour: Floats, space: ColourSpace) -> tuple[float, float]:
 
 _RED, _GREEN, _BLUE, _SLOPE, _PIVOT_WEIGHT, _PIVOT, _COLOURFULNESS = range(7)
 _TERMS = 7
+_CHUNK = 512
 
 
 def _terms(amount: Adjustment, space: ColourSpace) -> tuple[float, ...]:
@@ -111,9 +112,9 @@ def _adjust(
     sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
     has_contrast, has_saturation = used[_SLOPE], used[_COLOURFULNESS]
     for y in range(rows.start, rows.stop):
-        for term in range(_TERMS):
-            if used[term] or term <= _BLUE:
-                weigh(masks, y, terms[:, term], sums[term])
+        if not weigh(masks, y, terms, used, sums):
+            copy_row(pixels[y], adjusted[y])
+            continue
         source, target = pixels[y].reshape(-1), adjusted[y].reshape(-1)
         for x in range(width):
             row[0, x], row[1, x], row[2, x] = source[3 * x], source[3 * x + 1], source[3 * x + 2]
@@ -133,14 +134,45 @@ def _adjust(
 
 
 @kernel
-def weigh(masks: Planes, y: int, amounts: Floats, total: Floats) -> None:
-    """The sum of one row of the masks, each times its amount."""
-    total[:] = 0
-    for k, amount in enumerate(amounts):
-        if amount != 0:
-            mask = masks[k, y]
-            for x in range(len(total)):
-                total[x] += amount * mask[x]
+def weigh(masks: Planes, y: int, terms: Floats, used: np.ndarray, sums: Floats) -> bool:
+    """For each term that is ``used``, the sum of one row of the masks, each times its amount of that term.
+
+    False, with the sums left as they were, if the row is outside every mask that does anything.
+    """
+    is_begun = False
+    for k in range(len(masks)):
+        mask = masks[k, y]
+        if not (_holds_any(terms[k]) and _holds_any(mask)):
+            continue
+        for term in range(len(used)):
+            amount, total = terms[k, term], sums[term]
+            if used[term] and not is_begun:
+                for x in range(len(total)):
+                    total[x] = amount * mask[x]
+            elif amount != 0:
+                for x in range(len(total)):
+                    total[x] += amount * mask[x]
+        is_begun = True
+    return is_begun
+
+
+@kernel
+def _holds_any(values: Floats) -> bool:
+    """A loop that could end at any value would have no SIMD."""
+    for first in range(0, len(values), _CHUNK):
+        chunk, is_found = values[first : first + _CHUNK], False
+        for i in range(len(chunk)):
+            is_found |= chunk[i] != 0
+        if is_found:
+            return True
+    return False
+
+
+@kernel
+def copy_row(source: Floats, target: Floats) -> None:
+    values, copies = source.reshape(-1), target.reshape(-1)
+    for i in range(len(values)):
+        copies[i] = values[i]
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Bilinear enlargement of small maps to a tile. OpenCV's differs in the last digits from one tile to another."""
 
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ class Axis(NamedTuple):
     starts: NDArray[np.uint32]  # for each cell, and one more: the first of the tile's that lies in it or beyond
 
     @classmethod
+    @lru_cache(16)
     def of(cls, first: int, count: int, frame: int, small: int) -> Self:
         places = np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
         cells = places.astype(np.uint32)

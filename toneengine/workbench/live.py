@@ -50,7 +50,7 @@ class Live:
             tile = self._coarse_tile(photo)
             result = tile.photo.pixels if preview.before else pipeline.result(tile)
             overlaid = _overlaid(preview, tab, tile, result) if has_overlay else None
-            stack = Stack(tile.photo.pixels, tile.photo.alpha, pixel_format)
+            stack = Stack(tile.photo, pixel_format)
             wanted = result if overlaid is None else overlaid
             pieces = stack.add_pixels("Mask", wanted) if preview.mask_view and has_overlay else stack.add_gain(wanted)
             yield from self._stretched(pieces, tile.photo, photo)
@@ -58,7 +58,7 @@ class Live:
 
             def layered(strip: Strip) -> list[Piece]:
                 below = strip.tile.photo.cropped(strip.core, slice(None))
-                return Stack(below.pixels, below.alpha, pixel_format).add_gain(pipeline.result(strip.tile)[strip.core])
+                return Stack(below, pixel_format).add_gain(pipeline.result(strip.tile)[strip.core])
 
             for rows, pieces in map_strips(photo, pipeline.margin, layered):
                 yield from _replies(_spread(pieces, rows.stop - rows.start, photo.width), rows, photo)

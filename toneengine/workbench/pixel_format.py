@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import icc
+from ..files import stored as samples
 from ..image.arrays import Floats, Pixels
 from ..image.photo import Photo
 from ..runtime.errors import ToneEngineError
@@ -27,7 +28,7 @@ def quantised(values: Floats, depth: Depth) -> Stored:
     if depth.startswith("f"):
         greatest = np.finfo(kind).max
         return np.clip(values, -greatest, greatest).astype(kind, copy=False)
-    return (np.clip(values, 0, 1) * np.float32(np.iinfo(kind).max) + np.float32(0.5)).astype(kind)
+    return samples.quantised(values, np.dtype(kind))
 
 
 def normalised(stored: Stored) -> Floats:
@@ -37,7 +38,7 @@ def normalised(stored: Stored) -> Floats:
 
 
 class PixelFormat(msgspec.Struct, frozen=True, dict=True):
-    """docs/protocol.md describes the fields. "Colours" below are H x W x 3, or H x W x 1 in a grey document."""
+    """docs/protocol.md describes the fields. "Colours" below have 3 channels, or 1 in a grey document."""
 
     channels: Literal["RGB", "RGBA", "BGRA", "Y", "YA"]
     depth: Depth
@@ -95,8 +96,9 @@ class PixelFormat(msgspec.Struct, frozen=True, dict=True):
 
     def packed(self, colours: Stored, alpha: Floats | None = None) -> Stored:
         """A layer's bytes: stored colours in the editor's order, then alpha."""
-        layer: Stored = np.empty((*colours.shape[:2], 2 if self.is_grey else 4), self.dtype)
-        layer[..., self._colour_channels] = colours
+        layer: Stored = np.empty((*colours.shape[:-1], 2 if self.is_grey else 4), self.dtype)
+        for channel, place in enumerate(range(4)[self._colour_channels]):  # numpy is slow along so short an axis
+            layer[..., place] = colours[..., channel]
         layer[..., -1] = quantised(np.ones(1, np.float32) if alpha is None else alpha, self.depth)
         return layer
 

@@ -1,6 +1,7 @@
 """The sliders that change a pixel's colour. Each works in place on a row of 3 x W, and leaves greys grey."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -37,6 +38,7 @@ _ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = (np.float32(value) for value in (0, 0.
 _PI, _MOST_STOPS, _MOST_USED = np.float32(math.pi), np.float32(20), np.float32(1e10)
 
 
+@lru_cache(4)
 def matrices_for(space: ColourSpace) -> Floats:
     """All that the kernels need. The last two give the chroma of cone responses, and that chroma turned by 90°."""
     to_srgb, from_oklab = space.matrix_to(SRGB), np.linalg.inv(_OKLAB)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...runtime.compiled import kernel
 from ...runtime.threads import for_rows
-from ..adjustments import weigh, white_balance_stops
+from ..adjustments import copy_row, weigh, white_balance_stops
 from ..arrays import Floats, Pixels, Plane, Planes
 from ..colour import MIDDLE_GREY, ColourSpace
 from ..shoulder import Shoulder, expose_row, put_row, take_row
@@ -96,11 +96,12 @@ def _grade(
     """A row at a time, in passes that are simple enough for SIMD. A pass that no grade asks for is left out."""
     width = pixels.shape[1]
     sums, row = np.zeros((_TERMS, width), np.float32), np.empty((3, width), np.float32)
-    scratch = np.empty((6, width), np.float32)
+    scratch, summed = np.empty((6, width), np.float32), used.copy()
+    summed[_STOPS], summed[_SATURATION] = True, used[_SATURATION] or used[_VIBRANCE]  # the passes add to these two
     for y in range(rows.start, rows.stop):
-        for term in range(_TERMS):
-            if used[term] or term in (_STOPS, _SATURATION):  # the passes add to those two
-                weigh(masks, y, terms[:, term], sums[term])
+        if not weigh(masks, y, terms, summed, sums):
+            copy_row(pixels[y], result[y])
+            continue
         take_row(pixels[y], row)
         _grade_light(row, weights, curvature, sums, used, structure, y, scratch)
         _grade_colour(row, weights, matrices, sums, used, scratch[0])

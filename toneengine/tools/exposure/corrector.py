@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from typing import Annotated, NamedTuple
+from weakref import WeakKeyDictionary
 
 import msgspec
 import numpy as np
@@ -10,6 +11,7 @@ from ...image.arrays import Floats, Pixels
 from ...image.grading import Grade
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
+from ...runtime.memo import keeps_last
 from ...runtime.settings import later_fields
 from ..grading import Grading
 from ..tool import Analysis, Plan
@@ -45,14 +47,21 @@ class _Noise(NamedTuple):
 
 
 class _InTurn(Effect):
-    def __init__(self, *effects: Effect | None) -> None:
-        self._effects = [effect for effect in effects if effect]
-        self.margin = sum(effect.margin for effect in self._effects)
+    """The curves, and then the sliders that act as a region's do. Those leave the curves' picture as it is."""
+
+    def __init__(self, curves: Effect | None, grading: Effect | None) -> None:
+        self._curves, self._grading = curves, grading
+        self.margin = sum(effect.margin for effect in (curves, grading) if effect)
 
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
-        for effect in self._effects:
-            pixels = effect(pixels, tile)
-        return pixels
+        if self._curves:
+            if _CURVED.get(tile, (None,))[0] is not self._curves or _CURVED[tile][1] is not pixels:
+                _CURVED[tile] = self._curves, pixels, self._curves(pixels, tile)
+            pixels = _CURVED[tile][2]
+        return self._grading(pixels, tile) if self._grading else pixels
+
+
+_CURVED: WeakKeyDictionary[Tile, tuple[Effect, Pixels, Pixels]] = WeakKeyDictionary()
 
 
 class Corrector:
@@ -106,6 +115,7 @@ class Corrector:
             Grading(self._analysis, before, None, [grade]) if strength and graded else None,
         )
 
+    @keeps_last
     def _curves(self, amounts: Amounts, strength: float, as_in_paper: bool) -> Correction:
         tones = TONES + min(strength, 1) * (self._stretch - TONES) if as_in_paper else TONES
         overall = overall_curve(tones, strength * amounts.exposure, strength * amounts.contrast)

@@ -78,7 +78,7 @@ def _assembled(photo: Photo, margin: float, make: Maker, parts: Sequence[tuple[s
         strips.append([[piece._replace(top=rows.start + piece.top) for piece in pieces] for pieces in made])
         yield reply("progress", text="Rendering at full size", fraction=rows.stop / photo.height)
     for number, (name, is_region) in enumerate(parts):
-        for layer_pieces in zip(*(strip[number] for strip in strips), strict=True):
+        for layer_pieces in zip(*(strip[number] for strip in strips if strip[number]), strict=True):
             if pieces := [piece for piece in layer_pieces if piece.values.size]:
                 layer, values, left, top = _joined(pieces)
                 box = left, top, values.shape[1], values.shape[0]

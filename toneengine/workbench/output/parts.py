@@ -13,7 +13,7 @@ from .filters import Filter, filters_for
 from .stack import Piece, Stack
 
 
-class Part(NamedTuple):
+class LayerPart(NamedTuple):
     """Each pipeline holds all that comes before it too, so a part's layers are the ratio of two pictures."""
 
     name: str
@@ -22,13 +22,13 @@ class Part(NamedTuple):
     region: int | None = None
 
 
-def parts_of(renderer: Renderer, edit: Edit) -> list[Part]:
+def parts_of(renderer: Renderer, edit: Edit) -> list[LayerPart]:
     """From the bottom up. No two have one name."""
     first, last = (len(renderer.plan_before(key, edit).stages) for key in ("regions", "contrast"))
     whole = renderer.plan(edit)
     stages = [_of_stage(replace(whole, stages=whole.stages[: k + 1])) for k in range(len(whole.stages))]
     regions = _of_regions(renderer, edit, replace(whole, stages=whole.stages[:first])) if last > first else ()
-    parts: list[Part] = []
+    parts: list[LayerPart] = []
     for part in (*stages[:first], *regions, *stages[last:]):
         names = (f"{part.name} {number}" if number > 1 else part.name for number in range(1, len(parts) + 2))
         parts.append(part._replace(name=next(name for name in names if all(name != each.name for each in parts))))
@@ -48,23 +48,22 @@ class Layering:
         self._filters: dict[int | None, list[Filter]] = {
             k: filters_for(region, pixel_format) for k, region in enumerate(edit.regions) if as_filters
         }
-        self._masks = renderer.small_masks(edit) if any(self._filters.values()) else None
+        self._masks = renderer.small_masks(edit) if any(part.region is not None for part in self.parts) else None
 
     def __call__(self, strip: Strip) -> list[list[Piece]]:
-        """For each part, its pieces."""
+        """For each part, its pieces: none, if it is a region that lies elsewhere."""
         tile, core = strip.tile, strip.core
-        stack = Stack(
-            tile.photo.pixels[core],
-            None if tile.photo.alpha is None else tile.photo.alpha[core],
-            self._format,
-            is_converted=self._is_converted,
-        )
+        stack = Stack(tile.photo.cropped(core, slice(None)), self._format, is_converted=self._is_converted)
         pieces: list[list[Piece]] = []
         for part in self.parts:
+            mask = None if part.region is None or self._masks is None else self._masks.on(tile)[part.region]
+            if mask is not None and not mask.max():
+                pieces.append([])
+                continue
             own = stack.add_pixels("Blur", part.pixels.result(tile)[core]) if part.pixels else []
             filters = self._filters.get(part.region, [])
-            if filters and self._masks:
-                mask = self._limit.within_selection(self._masks.on(tile)[part.region], tile)[core]
+            if filters and mask is not None:
+                mask = self._limit.within_selection(mask, tile)[core]
                 own += [piece for kind in filters for piece in stack.add_filter(kind.name.capitalize(), kind, mask)]
             if part.gain:
                 own += stack.add_gain(part.gain.result(tile)[core], remainder=bool(filters))
@@ -72,12 +71,12 @@ class Layering:
         return pieces
 
 
-def _of_stage(pipeline: Pipeline) -> Part:
+def _of_stage(pipeline: Pipeline) -> LayerPart:
     stage = pipeline.stages[-1]
-    return Part(stage.name, None, pipeline) if stage.is_gain else Part(stage.name, pipeline, None)
+    return LayerPart(stage.name, None, pipeline) if stage.is_gain else LayerPart(stage.name, pipeline, None)
 
 
-def _of_regions(renderer: Renderer, edit: Edit, base: Pipeline) -> Iterator[Part]:
+def _of_regions(renderer: Renderer, edit: Edit, base: Pipeline) -> Iterator[LayerPart]:
     """Each is planned with the later ones hidden, so nothing here depends on how regions combine."""
     first, before = len(base.stages), base.stages
     for k, region in enumerate(edit.regions):
@@ -87,5 +86,5 @@ def _of_regions(renderer: Renderer, edit: Edit, base: Pipeline) -> Iterator[Part
             moving = tuple(stage for stage in stages[first:] if not stage.is_gain)
             blurred = base.stages + moving + tuple(stage for stage in before[first:] if stage.is_gain)
             pixels = replace(base, stages=blurred) if region.changes("blur") else None
-            yield Part(region.name or "Region", pixels, replace(base, stages=stages), k)
+            yield LayerPart(region.name or "Region", pixels, replace(base, stages=stages), k)
             before = stages

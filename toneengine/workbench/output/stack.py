@@ -5,28 +5,31 @@ is mended by the next one, or by a layer of its own if no gain can do so. A laye
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...files import icc
 from ...image.arrays import Floats, Pixels, Plane
+from ...image.photo import Photo
+from ...image.tile import Box
+from ...runtime.compiled import kernel
 from ..pixel_format import Depth, PixelFormat, Stored, normalised, quantised
 from .filters import Filter
 
 Mode = Literal["multiply", "divide", "normal", "filter", "mask"]
 _Where = NDArray[np.bool_]
-_Window = tuple[slice, slice]
 
 # In encoded values. With the final rounding, 8 bits stay within 2/255; half floats resolve only 1/2048 themselves.
 _TOLERANCE: dict[Depth, float] = {"u8": 1.4 / 255, "u16": 3e-4, "f16": 1.5e-3, "f32": 1e-4}
 _NOTICED = 0.35  # of the tolerance: half an 8-bit code. A smaller change is left for a later layer, or for none
 _NEGLIGIBLE = 0.1  # of the tolerance, as a share of the value: a bound that needs no encoding
 _HALVES_UP = np.float32(1 + 1e-6)  # integer arithmetic rounds an exact half up, where a float may fall just short
-_GREATEST_GAIN = 1e4  # within a half float's range
+_GREATEST_GAIN = np.float32(1e4)  # within a half float's range
 # An editor that converts a document decodes its darkest values a few millionths off, which a gain would magnify.
 _NEARLY_BLACK, _GREATEST_CONVERTED_GAIN = 2e-3, 8
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
 @dataclass(frozen=True)
@@ -53,76 +56,82 @@ class Piece(NamedTuple):
 class Stack:
     """The layers over one strip of the photo. Its colours are kept in the space in which the editor blends.
 
-    Each method gives the same layers for every strip.
+    Each method gives the same layers for every strip. It works on a list of the pixels that its layers may change.
     """
 
-    def __init__(
-        self, pixels: Pixels, alpha: Plane | None, pixel_format: PixelFormat, *, is_converted: bool = False
-    ) -> None:
-        self._format, self._is_converted = pixel_format, is_converted
+    def __init__(self, photo: Photo, pixel_format: PixelFormat, *, is_converted: bool = False) -> None:
+        self._format, self._is_converted, self._visible = pixel_format, is_converted, photo.visible
         self._blends_stored = pixel_format.blending == "stored"
         self._white = quantised(np.ones(1, np.float32), pixel_format.depth)[0]
-        self._visible = np.ones(pixels.shape[:2], bool) if alpha is None else alpha > 0
-        self._last = np.array(self._blendable(pixels))  # the last picture that was asked for
-        self._aimed_at = self._last.copy()  # the same, less the changes that were too small for a layer
-        self._composite = np.array(self._settled(self._last))  # what the layers give
+        self._last = photo.pixels  # the last picture that was asked for
+        self._filtered = np.zeros_like(self._visible)  # the pixels that a filter has changed since
+        self._aimed_at = np.array(self._blendable(photo.pixels))  # that picture, less changes too small for a layer
+        self._composite = np.array(self._settled(self._aimed_at))  # what the layers give
 
     def add_gain(self, pixels: Pixels, *, remainder: bool = False) -> list[Piece]:
         """Reach ``pixels`` by gain. A ``remainder`` leaves alone whatever is within the tolerance already."""
-        window, wanted, own = self._change_to(pixels)
-        aimed_at, below = self._aimed_at[window], self._composite[window]
+        own, wanted = self._change_to(pixels)
+        aimed_at, below, seen = _take(self._aimed_at, own), _take(self._composite, own), self._seen(wanted)
         is_rough = remainder and not self._blends_stored  # where values are stored, a filter's rounding is too much
-        changed = self._differ(aimed_at, wanted, 1 if is_rough else _NOTICED) & own
+        changed = self._differ(aimed_at, seen, 1 if is_rough else _NOTICED)
         # The plain ratio owes nothing to the rounding of the layers below, and so stays right when one is hidden.
-        factors = self._factors(np.where(changed[..., None], self._ratio(wanted, aimed_at), np.float32(1)))
-        composite = np.array(self._blended(below, factors))
-        if (missed := self._differ(composite, wanted) & own).any():
-            mended = self._factors(self._ratio(wanted[missed], below[missed]))
+        factors = self._factors(self._ratio(wanted, aimed_at, changed))
+        composite = self._blended(below, factors)
+        if (missed := self._differ(composite, seen)).any():
+            mended = self._factors(self._ratio(wanted[missed], below[missed], missed[missed]))
             for layer, stored in mended.items():
                 factors[layer][missed] = stored
             composite[missed] = self._blended(below[missed], mended)
             changed |= missed
-            missed[missed] = self._differ(composite[missed], wanted[missed])
-        np.copyto(aimed_at, wanted, where=changed[..., None])
-        below[:] = composite
-        gains = [self._piece(layer, stored, _any(stored != self._white), window) for layer, stored in factors.items()]
-        return [*gains, self._cover(Layer("What gain cannot reach", "normal"), wanted, missed, window)]
+            missed[missed] = self._differ(composite[missed], seen[missed])
+        _put(self._aimed_at, _among(own, changed), _take(wanted, changed))
+        _put(self._composite, own, composite)
+        gains = []
+        for layer, stored in factors.items():
+            acts = _any(stored != self._white)
+            gains.append(self._piece(layer, _take(stored, acts), _among(own, acts)))
+        return [*gains, self._cover(Layer("What gain cannot reach", "normal"), wanted[missed], _among(own, missed))]
 
     def add_pixels(self, name: str, pixels: Pixels) -> list[Piece]:
-        window, wanted, own = self._change_to(pixels)
-        return [self._cover(Layer(name, "normal"), wanted, own, window)]
+        own, wanted = self._change_to(pixels)
+        return [self._cover(Layer(name, "normal"), wanted, own)]
 
     def add_filter(self, name: str, kind: Filter, mask: Plane) -> list[Piece]:
         stored = quantised(kind.opacity(mask), self._format.mask_depth)
-        window = _around(stored > 0)
-        below, opacity = self._composite[window], normalised(stored[window])[..., None]
-        below[:] = self._settled(below + opacity * (self._settled(kind.filtered(below)) - below))
-        for picture in (self._last, self._aimed_at):
-            np.copyto(picture[window], below, where=opacity > 0)
-        return [Piece(Layer(name, "filter", kind.name, kind.amount), stored[window], window[1].start, window[0].start)]
+        rows, columns = box = _around(own := stored > 0)
+        below, opacity = _take(self._composite, own), normalised(stored[own])[:, None]
+        filtered = self._settled(below + opacity * (self._settled(kind.filtered(below)) - below))
+        for picture in (self._composite, self._aimed_at):
+            _put(picture, own, filtered)
+        self._filtered |= own
+        return [Piece(Layer(name, "filter", kind.name, kind.amount), stored[box], columns.start, rows.start)]
 
-    def _change_to(self, pixels: Pixels) -> tuple[_Window, Floats, _Where]:
-        """The window that holds the change; and within it, the colours that are wanted and the pixels that do."""
-        last, self._last = self._last, np.array(self._blendable(pixels))
+    def _change_to(self, pixels: Pixels) -> tuple[_Where, Floats]:
+        """The pixels that change, and a list of the colours that are wanted there."""
+        last, self._last = self._last, np.ascontiguousarray(pixels)
+        own, self._filtered = self._filtered, np.zeros_like(self._filtered)
         least = np.float32(_NEGLIGIBLE * _TOLERANCE[self._format.depth])
-        changes = _any(np.abs(self._last - last) > least * np.abs(last)) & self._visible
-        window = _around(changes)
-        return window, self._last[window], changes[window]
+        _mark_changes(last.reshape(-1), self._last.reshape(-1), least, own.reshape(-1))
+        own &= self._visible
+        return own, self._blendable(_take(self._last, own))
 
-    def _ratio(self, wanted: Floats, below: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            gain = np.minimum(wanted / below, np.float32(_GREATEST_GAIN))
-        gain[~(gain >= 0) | (below == 0)] = 1
+    def _ratio(self, wanted: Floats, below: Floats, where: _Where) -> Floats:
+        """It is 1 elsewhere."""
+        gain = np.empty_like(wanted)
+        _divide(wanted.reshape(-1), below.reshape(-1), gain.reshape(-1))
         if self._is_converted:
             gain[(below < _NEARLY_BLACK) & (gain > _GREATEST_CONVERTED_GAIN)] = 1
+        _put(gain, ~where, np.ones_like(gain[:1]))
         return gain
 
     def _factors(self, gain: Floats) -> dict[Layer, Stored]:
         if self._format.is_float:
             return {Layer("Gain", "multiply"): self._stored(gain)}
-        idle = np.full(gain.shape, self._white)  # an integer layer holds nothing above 1, so there are two
-        darken = self._stored(np.minimum(gain, 1)) if (gain < 1).any() else idle
-        brighten = np.maximum(self._stored(1 / np.maximum(gain, 1)), 1) if (gain > 1).any() else idle.copy()
+        # An integer layer holds nothing above 1, so there are two.
+        with np.errstate(divide="ignore"):
+            stored = self._stored(np.minimum(gain, 1 / gain))
+        darken, brighten = np.empty_like(stored), np.empty_like(stored)
+        _deal(gain.reshape(-1), stored.reshape(-1), self._white, darken.reshape(-1), brighten.reshape(-1))
         return {Layer("Darken", "multiply"): darken, Layer("Brighten", "divide"): brighten}
 
     def _blended(self, colours: Floats, factors: dict[Layer, Stored]) -> Floats:
@@ -132,27 +141,31 @@ class Stack:
                 colours = self._settled(colours / factor if layer.mode == "divide" else colours * factor)
         return colours
 
-    def _cover(self, layer: Layer, wanted: Floats, where: _Where, window: _Window) -> Piece:
-        stored: Stored = np.zeros(wanted.shape, self._format.dtype)
-        if where.any():
-            stored[where] = self._stored(wanted[where])
-            self._aimed_at[window][where], self._composite[window][where] = wanted[where], self._loaded(stored[where])
-        return self._piece(layer, stored, where, window)
+    def _cover(self, layer: Layer, wanted: Floats, where: _Where) -> Piece:
+        stored = self._stored(wanted)
+        _put(self._aimed_at, where, wanted)
+        _put(self._composite, where, self._loaded(stored))
+        return self._piece(layer, stored, where)
 
-    def _piece(self, layer: Layer, stored: Stored, where: _Where, window: _Window) -> Piece:
+    def _piece(self, layer: Layer, stored: Stored, where: _Where) -> Piece:
+        opaque = self._format.packed(stored)
+        if not len(opaque):
+            return Piece(layer, opaque[None])
         rows, columns = box = _around(where)
-        values = self._format.packed(stored[box], where[box].astype(np.float32))
-        return Piece(layer, values, window[1].start + columns.start, window[0].start + rows.start)
+        values = np.zeros((*where[box].shape, opaque.shape[1]), opaque.dtype)
+        _put(values, where[box], opaque)
+        return Piece(layer, values, columns.start, rows.start)
 
-    def _differ(self, got: Floats, wanted: Floats, share: float = 1) -> _Where:
-        """The pixels that differ by more than this share of the tolerance."""
-        got, wanted = self._encoded(got), self._encoded(wanted)
-        if (self._format.linear or self._format.colours.is_linear) and self._format.depth != "u8":
-            got, wanted = icc.SRGB.encode(got), icc.SRGB.encode(wanted)  # the eye sees far finer steps in the shadows
-        tolerance = np.float32(share * _TOLERANCE[self._format.depth])
-        if self._format.is_float:
-            return _any(np.abs(got - wanted) > tolerance * np.maximum(np.abs(wanted), 1))
-        return _any(np.abs(np.clip(got, 0, 1) - np.clip(wanted, 0, 1)) > tolerance)
+    def _differ(self, got: Floats, seen: Floats, share: float = 1) -> _Where:
+        """The pixels that differ from what should be ``seen`` by more than this share of the tolerance."""
+        differs, tolerance = np.empty(seen.shape, bool), np.float32(share * _TOLERANCE[self._format.depth])
+        _compare(self._seen(got).reshape(-1), seen.reshape(-1), tolerance, self._format.is_float, differs.reshape(-1))
+        return _any(differs)
+
+    def _seen(self, blendable: Floats) -> Floats:
+        """On the scale of the tolerance. The eye sees far finer steps in the shadows than linear values have."""
+        is_linear = (self._format.linear or self._format.colours.is_linear) and self._format.depth != "u8"
+        return icc.SRGB.encode(self._encoded(blendable)) if is_linear else self._encoded(blendable)
 
     def _blendable(self, pixels: Pixels) -> Floats:
         colours = self._format.colours_of(pixels)
@@ -173,11 +186,65 @@ class Stack:
         return self._loaded(self._stored(blendable * _HALVES_UP))
 
 
+def _whole(colours: Stored) -> NDArray[Any]:
+    """With each pixel as one item, so that numpy copies runs of them at once."""
+    return colours.view(f"V{colours.shape[-1] * colours.itemsize}")[..., 0]
+
+
+def _take(colours: Stored, where: _Where) -> Stored:
+    return _whole(colours)[where].view(colours.dtype).reshape(-1, colours.shape[-1])
+
+
+def _put(colours: Stored, where: _Where, values: Stored) -> None:
+    if len(values):
+        _whole(colours)[where] = _whole(np.ascontiguousarray(values, colours.dtype))
+
+
+def _among(pixels: _Where, chosen: _Where) -> _Where:
+    """``chosen`` has an entry for each of the ``pixels``."""
+    some = np.zeros_like(pixels)
+    if chosen.any():
+        some[pixels] = chosen
+    return some
+
+
 def _any(channels: _Where) -> _Where:
     """Far quicker than a reduction along so short an axis."""
     return channels[..., 0] if channels.shape[-1] == 1 else channels[..., 0] | channels[..., 1] | channels[..., 2]
 
 
-def _around(where: _Where) -> _Window:
+def _around(where: _Where) -> Box:
     rows, columns = (np.flatnonzero(where.any(axis=axis)).tolist() or [0, -1] for axis in (1, 0))
     return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+
+
+@kernel
+def _mark_changes(last: Floats, new: Floats, share: np.float32, changes: _Where) -> None:
+    for i in range(len(changes)):
+        for c in range(3):
+            changes[i] |= abs(new[3 * i + c] - last[3 * i + c]) > share * abs(last[3 * i + c])
+
+
+@kernel
+def _divide(wanted: Floats, below: Floats, gains: Floats) -> None:
+    for i in range(len(gains)):
+        gain = wanted[i] / below[i]
+        gains[i] = min(gain, _GREATEST_GAIN) if (gain >= 0) & (below[i] != 0) else _ONE
+
+
+@kernel
+def _deal(gains: Floats, stored: Stored, white: int, darken: Stored, brighten: Stored) -> None:
+    """Each value goes to one of the layers, and the other is white there. Nothing is divided by 0."""
+    for i in range(len(gains)):
+        darken[i] = stored[i] if gains[i] < 1 else white
+        brighten[i] = max(stored[i], 1) if gains[i] > 1 else white
+
+
+@kernel
+def _compare(got: Floats, wanted: Floats, tolerance: np.float32, is_float: bool, differs: _Where) -> None:
+    """Integers end at black and white. Floats go on, with a tolerance in proportion."""
+    for i in range(len(differs)):
+        if is_float:
+            differs[i] = abs(got[i] - wanted[i]) > tolerance * max(abs(wanted[i]), _ONE)
+        else:
+            differs[i] = abs(min(max(got[i], _ZERO), _ONE) - min(max(wanted[i], _ZERO), _ONE)) > tolerance

@@ -13,7 +13,7 @@ import numpy as np
 from .edit import TOOLS, Edit, gain_maps
 from .image.arrays import Pixels, Planes
 from .image.photo import Photo, check_photo
-from .image.strips import map_strips
+from .image.strips import in_columns, map_strips
 from .propagation import Maps
 from .runtime.errors import ToneEngineError
 from .runtime.findings import Finding, FindingCache
@@ -55,7 +55,8 @@ class Renderer:
         if not pipeline.stages:
             pixels[:] = self.photo.pixels
             return
-        strips = map_strips(self.photo, pipeline.margin, lambda strip: pipeline.result(strip.tile)[strip.core])
+        margin = pipeline.margin
+        strips = map_strips(self.photo, margin, partial(in_columns, margin=margin, work=pipeline.result))
         rows, result = next(strips)
         for following in strips:  # each waits for the next, whose margin it would overwrite
             pixels[rows] = result

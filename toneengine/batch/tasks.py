@@ -1,7 +1,6 @@
 """What the commands do to one photo: render an Edit, or make a mask."""
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from .. import files
 from ..edit import Edit, gain_maps
 from ..files import formats, openraster
 from ..files.encoding import is_brighter_than_white, tone_mapped
-from ..files.hdr_export import HDR_ENDINGS, write_hdr
+from ..files.hdr_export import HDR_ENDINGS, with_gain_map, write_hdr
 from ..files.masks import Marks, write_mask
 from ..files.notices import warn
 from ..image.arrays import Plane
@@ -42,24 +41,13 @@ class RenderTask:
         for _, tool, settings in renderer.in_use(self.edit):
             for text in tool.warnings(settings):
                 warn(text)
-        # To save memory, the last picture that is needed takes the photo's place.
-        has_two = self.edit.expansion and any(
-            formats.WRITTEN.get(o.suffix.lower()) is formats.JPEG for o in job.outputs
-        )
-        result = _rendered(renderer, self.edit, in_place=not (has_layers or has_two))
-
-        @cache
-        def ordinary() -> Photo:
-            plain = self.edit.but(expansion=None)
-            return _rendered(renderer, plain, in_place=not has_layers) if self.edit.expansion else result
-
+        result = self._finished(renderer, job, in_place=not has_layers)
         make_folders(job)
         for output in job.outputs:
             if _is_layered(output):
-                self._write_layers(output, original, ordinary(), renderer)
-            elif self.edit.expansion:
-                recoloured = bool(self.edit.expansion.saturation)
-                write_hdr(output, result, ordinary, overwrite=self.overwrite, recoloured=recoloured)
+                self._write_layers(output, original, result, renderer)
+            elif self.edit.expansion and not _is_jpeg(output):
+                write_hdr(output, result, lambda: result, overwrite=self.overwrite)
             else:
                 files.write(output, result, overwrite=self.overwrite, depth=self.depth, quality=self.quality)
         return details
@@ -82,11 +70,24 @@ class RenderTask:
         if self.depth not in (None, *openraster.DEPTHS) and None in targets:
             warn(f"--depth {self.depth} does nothing for OpenRaster, whose layers have 8 or 16 bits")
 
-    def _write_layers(self, output: Path, original: Photo, ordinary: Photo, renderer: Renderer) -> None:
+    def _finished(self, renderer: Renderer, job: Job, *, in_place: bool) -> Photo:
+        """For a JPEG, an expanded photo becomes the ordinary one with a gain map."""
+        if not (self.edit.expansion and any(map(_is_jpeg, job.outputs))):
+            return _rendered(renderer, self.edit, in_place=in_place)
+        hdr = _rendered(renderer, self.edit, in_place=False)
+        ordinary = _rendered(renderer, self.edit.but(expansion=None), in_place=in_place)
+        return with_gain_map(ordinary, hdr, recoloured=bool(self.edit.expansion.saturation))
+
+    def _write_layers(self, output: Path, original: Photo, result: Photo, renderer: Renderer) -> None:
         if self.edit.expansion:
             warn("OpenRaster cannot hold HDR: its result is the photo before the expansion")
+            result = _rendered(renderer, self.edit.but(expansion=None), in_place=False)
         masks = zip((region.name for region in self.edit.regions), renderer.masks(self.edit), strict=True)
-        openraster.write_layers(output, original, ordinary, masks, overwrite=self.overwrite, depth=self.depth)
+        openraster.write_layers(output, original, result, masks, overwrite=self.overwrite, depth=self.depth)
+
+
+def _is_jpeg(output: Path) -> bool:
+    return output.suffix.lower() in formats.JPEG.endings
 
 
 def _is_layered(output: Path) -> bool:

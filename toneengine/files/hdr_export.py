@@ -48,7 +48,7 @@ def write_hdr(
         check_hdr_ending(Path(path))
     target, origin = formats.by_ending(Path(path)), replace(origin_of(hdr), grey=False)
     if target is formats.JPEG:
-        write(path, _with_gain_map(ordinary(), hdr, recoloured=recoloured), overwrite=overwrite)
+        write(path, with_gain_map(ordinary(), hdr, recoloured=recoloured), overwrite=overwrite)
     elif target in _PQ_DEPTHS:
         origin = replace(origin, depth=_PQ_DEPTHS[target], profile=Profile(REC2020, (PQ,)))
         write(path, replace(hdr, origin=origin, gain_map=None), overwrite=overwrite, depth=origin.depth.bits)
@@ -63,7 +63,7 @@ def check_hdr_ending(path: Path) -> None:
         raise ToneEngineError(f"{ending} cannot hold HDR; use .jpg, .avif, .jxl, .png, .exr, .hdr or .tif")
 
 
-def _with_gain_map(base: Photo, hdr: Photo, *, recoloured: bool) -> Photo:
+def with_gain_map(base: Photo, hdr: Photo, *, recoloured: bool) -> Photo:
     """The map is grey, which is smaller, unless the HDR picture has other colours and not only more light."""
     if is_brighter_than_white(base):
         warn("an ordinary screen shows light above white clipped; lower it, or tone map the photo first")

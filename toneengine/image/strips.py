@@ -5,17 +5,21 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..runtime.threads import THREADS, new_pool
+from .arrays import Pixels
 from .photo import Photo, finite
 from .tile import Tile
 
 Result = TypeVar("Result")
 
 _STRIP_PIXELS = 400_000  # a few arrays of this size stay in a core's share of the cache
+_PART_PIXELS = 600_000
+_SHARE_IN_WORK = 0.2  # of the photo, at one time. Wide margins make few strips of that, which then share their work out
 _FILTER_ROUNDING = 4  # pixels, by which a filter may overrun its nominal margin
 
 
@@ -36,21 +40,37 @@ def tile_of(photo: Photo, rows: slice, columns: slice) -> Tile:
     return Tile(safe, columns.start, rows.start, photo.width, photo.height)
 
 
+def in_columns(strip: Strip, margin: float, work: Callable[[Tile], Pixels]) -> Pixels:
+    """``work``'s result on a strip's core. Wide margins make a tall strip, which is then worked a part at a time."""
+    tile, spare = strip.tile, margin_in_pixels(margin, strip.tile.long_edge)
+    height, width, _ = tile.photo.pixels.shape
+    count = min(height * width // _PART_PIXELS, width // (8 * spare)) if spare else 1
+    if count < 2 or tile.photo.wraps_around:  # whose sides must see each other
+        return work(tile)[strip.core]
+    result = np.empty_like(tile.photo.pixels[strip.core])
+    for left, right in pairwise(np.linspace(0, width, count + 1, dtype=int).tolist()):
+        first = max(left - spare, 0)
+        part = tile.part((slice(0, height), slice(first, min(right + spare, width))))
+        result[:, left:right] = work(part)[strip.core, left - first : right - first]
+    return result
+
+
 def map_strips(photo: Photo, margin: float, work: Callable[[Strip], Result]) -> Iterator[tuple[slice, Result]]:
     """Each strip's rows and ``work``'s result for it, from the top. Closing the iterator abandons the rest."""
     spare = margin_in_pixels(margin, max(photo.width, photo.height))
     height = max(_STRIP_PIXELS // photo.width, 3 * spare, 1)
+    threads = min(max(int(_SHARE_IN_WORK * photo.height / (height + 2 * spare)), 2), THREADS)
 
     def worked(top: int) -> tuple[slice, Result]:
         bottom, first = min(top + height, photo.height), max(top - spare, 0)
         tile = tile_of(photo, slice(first, bottom + spare), slice(0, photo.width))
         return slice(top, bottom), work(Strip(tile, slice(top - first, bottom - first), slice(top, bottom)))
 
-    with new_pool() as pool:
+    with new_pool(threads) as pool:
         started: deque[Future[tuple[slice, Result]]] = deque()
         for top in range(0, photo.height, height):
             started.append(pool.submit(worked, top))
-            if len(started) > THREADS:
+            if len(started) > threads:
                 yield started.popleft().result()
         for future in started:
             yield future.result()

@@ -10,7 +10,7 @@ _MEGABYTE = 2**20
 
 def reuse_freed_memory() -> None:
     """By default large arrays go back to the system at once, and each new one then pays a fault for every page."""
-    for option, megabytes in ((_MMAP_THRESHOLD, 32), (_TRIM_THRESHOLD, 128), (_TOP_PAD, 16)):
+    for option, megabytes in ((_MMAP_THRESHOLD, 32), (_TRIM_THRESHOLD, 64), (_TOP_PAD, 8)):
         _call("mallopt", option, megabytes * _MEGABYTE)
 
 

@@ -15,13 +15,13 @@ _BAND_PIXELS = 2**17  # enough to be worth a thread, and few enough for one pass
 _NAME = "toneengine"
 
 
-def new_pool() -> ThreadPoolExecutor:
+def new_pool(threads: int = THREADS) -> ThreadPoolExecutor:
     """None is kept between calls, since its threads would be missing from a process that a program forks."""
-    return ThreadPoolExecutor(THREADS, _NAME)
+    return ThreadPoolExecutor(threads, _NAME if threads >= THREADS else "")
 
 
 def in_parallel(work: Callable[[Item], object], items: Sequence[Item]) -> None:
-    """Call ``work`` with each item. On a pool's thread it is not shared out again, since the cores are busy."""
+    """Call ``work`` with each item. On a full pool's thread it is not shared out again, since the cores are busy."""
     waiting = iter(items)
 
     def take_turns() -> None:

@@ -52,7 +52,7 @@ def interpolate(band: slice, planes: Planes, rows: Axis, columns: Axis, out: Pla
     for k in range(len(planes)):
         stretched = -2
         for y in range(band.start, band.stop):
-            top, down, line = np.int64(rows.cells[y]), rows.fractions[y], out[k, y]
+            top, down, line = int(rows.cells[y]), rows.fractions[y], out[k, y]
             if top == stretched + 1:
                 upper, lower = lower, upper
             elif top != stretched:

@@ -133,7 +133,7 @@ def _follow_edges(
     height, width = slots.shape
     logs = np.empty(pixels.shape[1:], np.float32)
     for y in range(band.start, band.stop):
-        top, down, has_logs = np.int64(rows.cells[y]), rows.fractions[y], False
+        top, down, has_logs = int(rows.cells[y]), rows.fractions[y], False
         bottom = min(top + 1, height - 1)
         for left in range(width):
             if not cells[top, left]:

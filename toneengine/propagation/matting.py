@@ -125,7 +125,7 @@ def _refine(band: slice, rule: _Rule, pixels: Pixels, visible: Marks, rows: Axis
     reds, greens, blues, offsets = line[..., 0], line[..., 1], line[..., 2], line[..., 3]
     height, width = trust.shape
     for y in range(band.start, band.stop):
-        top, down = np.int64(rows.cells[y]), rows.fractions[y]
+        top, down = int(rows.cells[y]), rows.fractions[y]
         bottom, up = min(top + 1, height - 1), 1 - down
         for left in range(width):
             if not cells[top, left]:

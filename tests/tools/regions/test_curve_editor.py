@@ -19,6 +19,9 @@ class Pad:
     def picture(self, id, height, draw, *, tip, pointer):
         self.draw, self._pointer = draw, pointer
 
+    def _histogram(self, width, height):
+        return np.zeros((height, width, 3), np.uint8)
+
     def button(self, id, label, press, **keys):
         self.reset = press
 
@@ -26,7 +29,7 @@ class Pad:
         """In L*. Gives the curve afterwards."""
         phases = ["press", *["drag"] * (len(places) - 1), "release"]
         for phase, (x, y) in zip(phases, [*places, places[-1]], strict=True):
-            self._editor.describe(self, self.region, lambda: np.zeros(0), lambda new: setattr(self, "region", new))
+            self._editor.describe(self, self.region, self._histogram, lambda new: setattr(self, "region", new))
             self._pointer(SimpleNamespace(phase=phase, button=button), x / 100, 1 - y / 100)
         return self.region.curve
 

@@ -58,7 +58,7 @@ def graded(
     terms = np.array([_terms(grade, space, shoulder) for grade in grades], np.float32).reshape(len(grades), _TERMS)
     pixels, masks, result = np.ascontiguousarray(pixels), np.ascontiguousarray(masks), np.empty(pixels.shape, "f4")
     constants = space.luminance_weights, chroma.matrices_for(space), *shoulder.terms
-    used = terms.any(axis=0)
+    used = np.asarray(terms.any(axis=0))
     for_rows(pixels.shape, lambda rows: _grade(rows, pixels, masks, terms, used, structure, result, *constants))
     return result
 

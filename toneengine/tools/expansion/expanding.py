@@ -38,16 +38,16 @@ class Expanding(Effect):
     def __call__(self, pixels: Pixels, tile: Tile) -> Pixels:
         settings, space = self._settings, tile.photo.space
         luminance, tones = _debanded(pixels, tile, self._scale) if settings.deband else (space.luminance(pixels),) * 2
-        large = self._large and self._large.on(tile)[0]
-        subject = self._subject and self._subject[0].on(tile)[self._subject[1]]
+        large = None if self._large is None else self._large.on(tile)[0]
+        subject = None if self._subject is None else self._subject[0].on(tile)[self._subject[1]]
         expanded = np.empty_like(pixels)
 
         def expand(rows: slice) -> None:
             colours, nowhere = pixels[rows], np.zeros_like(luminance[rows])
             if settings.saturation:
                 colours = adjust(colours, space, (nowhere + 1)[None], [Adjustment(saturation=settings.saturation)])
-            planes = (nowhere if each is None else each[rows] for each in (luminance, tones, large, subject))
-            _expand(self._tables, self._black, colours, *planes, expanded[rows])
+            restraint, own = (nowhere if each is None else each[rows] for each in (large, subject))
+            _expand(self._tables, self._black, colours, luminance[rows], tones[rows], restraint, own, expanded[rows])
 
         for_rows(pixels.shape, expand)
         return expanded

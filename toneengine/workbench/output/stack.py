@@ -90,7 +90,7 @@ class Stack:
         for layer, stored in factors.items():
             acts = _any(stored != self._white)
             gains.append(self._piece(layer, _take(stored, acts), _among(own, acts)))
-        return [*gains, self._cover(Layer("What gain cannot reach", "normal"), wanted[missed], _among(own, missed))]
+        return [*gains, self._cover(Layer("Remaining changes", "normal"), wanted[missed], _among(own, missed))]
 
     def add_pixels(self, name: str, pixels: Pixels) -> list[Piece]:
         own, wanted = self._change_to(pixels)

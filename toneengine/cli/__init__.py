@@ -17,12 +17,12 @@ _PHOTO_COMMANDS = {
     "auto": "correct the exposure of photos",
     "tonemap": "bring HDR photos into the range of an ordinary screen",
     "expand": "expand ordinary photos for HDR screens",
-    "mask": "write a mask of the subject, the sky, scribbles or an Edit's regions",
+    "mask": "write a mask of the subject, people, the sky, scribbles or an Edit's regions",
 }
 _SET_UP_COMMANDS = {
     "install": "install the plug-in for each GIMP 3 and Krita found",
-    "uninstall": "take the plug-ins out again",
-    "doctor": "check the engine and the plug-ins, and say how to mend them",
+    "uninstall": "remove the plug-ins",
+    "doctor": "check the engine and the plug-ins, and say how to repair them",
 }
 
 

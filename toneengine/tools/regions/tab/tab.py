@@ -34,10 +34,10 @@ from .white import balanced
 
 _TOOLS = {
     "brush": ("Scribble on something, and the region follows its edges", "k"),
-    "point": ("Click something: a control point takes what looks alike within its ring", "u"),
+    "point": ("Click something: a control point selects similar areas within its ring", "u"),
     "linear": ("Drag a linear gradient", "g"),
     "radial": ("Drag a radial gradient", "r"),
-    "range": ("Click a colour or a tone, to take it all over the photo", "i"),
+    "range": ("Click a colour or a tone, to select it all over the photo", "i"),
 }
 _OPTION_LINES, _ROWS = 2, 3
 _SAMPLE = slice(None, None, 3), slice(None, None, 3)
@@ -105,7 +105,7 @@ class RegionsTab(Tab):
 
     def describe_menu(self, panel: Panel) -> None:
         panel.document_buttons()
-        tip, show = "Show the solver's settings, below the sliders", setter(self, "_shows_advanced")
+        tip, show = "Show the settings for how masks follow edges", setter(self, "_shows_advanced")
         panel.toggle("advanced", "Advanced settings", self._shows_advanced, show, tip=tip)
 
     def show(self, frame: Frame) -> Picture:
@@ -210,12 +210,12 @@ class RegionsTab(Tab):
                     panel.toggle(f"tool.{name}", name.title(), tool == name, take, tip=tip, key=key, icon=name)
             panel.separator("regions.detected")
             start = self._parts.start
-            tip = "A region of the subject"
+            tip = "Select the main subject"
             panel.button("regions.subject", "Subject", partial(start, Subject()), tip=tip, icon="subject")
             with panel.greyed(panel.version < People.since):
-                tip, is_in_hand = "A region of the people. Then a click picks one of them", tool == "people"
+                tip, is_in_hand = "Select the people. Then click one to select only them", tool == "people"
                 panel.toggle("regions.people", "People", is_in_hand, lambda _: start(People()), tip=tip, icon="people")
-            panel.button("regions.sky", "Sky", partial(start, Sky()), tip="A region of the sky", icon="sky")
+            panel.button("regions.sky", "Sky", partial(start, Sky()), tip="Select the sky", icon="sky")
         self._brush.add_shortcuts(panel)
 
     def _describe_list(self, panel: Panel) -> None:
@@ -238,7 +238,7 @@ class RegionsTab(Tab):
         )
         with panel.row("regions.add"):
             panel.button("regions.new", "New", self._new, tip="Start another region, with the brush", key="n")
-            with panel.menu("regions.presets", "Ready-made", tip="A region that is set up for a task"):
+            with panel.menu("regions.presets", "Ready-made", tip="Add a ready-made region, such as a vignette"):
                 panel.choice("regions.preset", "", {name: name for name in PRESETS}, "", self._add_preset)
             with panel.greyed(not (region.strokes or region.shapes)):
                 tip, invert = "Invert: change everything else", lambda on: regions.change(region.but(invert=on))

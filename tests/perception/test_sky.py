@@ -88,6 +88,12 @@ def test_a_real_dusk_sky_is_found_above_the_launch_pad():
     assert mask[-height // 30 :].mean() < 0.1
 
 
+def test_the_sky_runs_on_between_the_masts_and_through_a_tower():
+    mask = find_sky(scenes.bundled("rocket").working)
+    assert mask[260:320, 325:405].min() > 0.9
+    assert mask[260:320, 35:60].mean() > 0.5
+
+
 @pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee"])
 def test_there_is_no_sky_indoors(name):
     assert not find_sky(scenes.bundled(name).working).any()

@@ -5,13 +5,15 @@ import numpy as np
 
 from ..image.arrays import Floats, Pixels, Plane, brightest_channel, ramp
 from ..image.photo import Photo
-from ..image.planes import distance_to, sigmoid, touching
+from ..image.planes import Marks, distance_to, sigmoid, touching
 from ..propagation.separation import Separation, on_pixels
 from .outline import resized, smoothed_along_edges
 from .scene import Scene, scene_of
 
 SURE, SMALLEST_SKY = 0.9, 0.01  # there is a sky if this probability is passed on this share of the photo
 SMOOTH, POSSIBLE = 0.02, -5.0  # the largest step in sRGB across three pixels, and the lowest logit, of open sky
+CONCEIVABLE, BROAD = -10.0, 0.03  # the lowest logit of open sky that is reached by a way this wide, of the long edge
+THIN, SAME_COLOUR, CROSSINGS = 0.04, 0.025, 4  # what open sky runs on behind, of the long edge; in sRGB; and how often
 GRID_EDGE = 48  # local colours are kept on a grid this fine
 BAND = 0.035  # of the long edge: how far from the rough outline colours alone decide
 GAP_REACH = 0.1  # of the long edge: how far from open sky gaps are looked for
@@ -31,10 +33,30 @@ def find_sky(working: Photo) -> Plane:
 
 def sky_logits(scene: Scene) -> Plane:
     """A sky does not end without an edge: where it is sure, it runs on over whatever is smooth and may be sky."""
-    logits, blurred = scene.logits("sky"), cv2.GaussianBlur(scene.picture, (0, 0), 1)
+    logits, blurred = scene.logits("sky"), np.asarray(cv2.GaussianBlur(scene.picture, (0, 0), 1), np.float32)
     steps = brightest_channel(np.asarray(cv2.morphologyEx(blurred, cv2.MORPH_GRADIENT, np.ones((3, 3))), np.float32))
-    is_open = touching((steps < SMOOTH) & (logits > POSSIBLE), sigmoid(logits) > SURE)
+    possible, conceivable = ((steps < SMOOTH) & (logits > lowest) for lowest in (POSSIBLE, CONCEIVABLE))
+    is_open = touching(possible, sigmoid(logits) > SURE)
+    if not is_open.any():
+        return logits
+    broad = cv2.morphologyEx(conceivable.view(np.uint8), cv2.MORPH_OPEN, _square(BROAD, logits)).view(bool)
+    is_open |= touching(broad, is_open & (logits > 0))
+    for _ in range(CROSSINGS):
+        if not (beyond := _alike_beyond(is_open, possible, blurred)).any():
+            break
+        is_open |= touching(possible, beyond)
     return np.where(is_open, np.maximum(logits, -POSSIBLE), logits)
+
+
+def _alike_beyond(sky: Marks, candidates: Marks, encoded: Pixels) -> Marks:
+    """Those that have the colour of the nearest sky, and only a mast, a cable or a trunk between."""
+    distance, nearest = cv2.distanceTransformWithLabels(
+        (~sky).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    near = candidates & ~sky & (distance < THIN * max(sky.shape))
+    own, its = encoded[near], encoded.reshape(-1, 3)[np.flatnonzero(sky)[np.asarray(nearest, np.intp)[near] - 1]]
+    near[near] = brightest_channel(np.abs(own - its)) < SAME_COLOUR
+    return near
 
 
 def sky_matted(rough: Plane, encoded: Pixels, long_edge: int | None = None) -> Plane:

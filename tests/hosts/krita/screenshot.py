@@ -19,8 +19,6 @@ def take(path, folder):
         docker = Docker(editors, screen, SIZE)
         docker.open(rocket(step=1))
         docker.stroke((0.2, 0.2), (0.3, 0.15), (0.42, 0.25))
-        docker.stroke((0.04, 0.7), (0.2, 0.72), (0.44, 0.76))  # these two add the low sky, which the first misses
-        docker.stroke((0.56, 0.7), (0.66, 0.8), (0.83, 0.75), (0.98, 0.6), (0.97, 0.1))
         docker.press("region.exposure", "bar", 0.62)
         docker.press("region.saturation", "bar", 0.6)
         docker.apply()

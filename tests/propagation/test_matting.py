@@ -67,3 +67,13 @@ def test_scribbles_that_leave_only_a_band_are_a_trimap():
     alpha = np.clip((50 - radius) / 20 + 0.3 * np.sin(columns / 2) * (abs(radius - 40) < 8), 0, 1)
     photo = Photo((0.7 + alpha[..., None] * np.array([-0.1, -0.4, -0.5])) ** 2.2)
     assert np.abs(select(photo, radius < 26, radius > 54) - alpha)[abs(radius - 40) < 14].mean() < 0.05
+
+
+def test_the_matte_is_as_soft_as_the_edge_even_beside_texture():
+    """A harder one draws a dark and a light line along a darkened sky."""
+    sky = np.tile(np.clip((453.5 - np.arange(900)) / 4, 0, 1), (600, 1))
+    rock = 0.55 + cv2.resize(np.random.default_rng(0).normal(0, 0.03, (100, 150)), (900, 600))
+    photo = Photo(np.dstack([(rock + sky * (0.9 - rock)) ** 2] * 3))
+    working, tile = photo.fitted(300), Tile.whole(photo)
+    mask = Matte(small(sky), working).refine(Maps(small(sky)[None], working).on(tile)[0].copy(), tile)
+    assert np.abs(mask.mean(axis=0) - sky[0]).max() < 0.08

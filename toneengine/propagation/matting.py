@@ -32,6 +32,9 @@ _WEIGHT, _COLOUR_WEIGHT = 0.02, 0.05  # the prior's weight against the Laplacian
 _MISFIT = 0.1
 _DISAGREEMENT = 0.2, 0.45  # between the colours' alpha and the mask, at the working size
 _BAND_PIXELS, _PLAIN_PIXELS = 3, 20  # working pixels: how far from the outline the full size is matted
+# Margins keep texture out of the matte. On the outline itself they would make the matte harder than the photo's edge,
+# and a darkened sky would get a dark and a light line. So they shrink there, and return over these working pixels.
+_LEAST_MARGINS, _MARGINS_RETURN = 0.15, (1, 3)
 
 
 def matted(rough: Plane, encoded: Pixels) -> Plane:
@@ -111,7 +114,9 @@ class Matte:
         near = 1 - ramp(remoteness / (_BAND_PIXELS + _PLAIN_PIXELS * ramp(distance, *_PLAIN)), 0.5, 1)
         disagreement = dilated(np.asarray(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), np.float32))
         trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(disagreement, *_DISAGREEMENT))
-        return _Rule(on_pixels(colours.line, mask), trust, cells_touching(trust > 0))
+        bare, line = on_pixels(colours.line_without_margins, mask), on_pixels(colours.line, mask)
+        line = bare + np.maximum(ramp(remoteness, *_MARGINS_RETURN), _LEAST_MARGINS)[..., None] * (line - bare)
+        return _Rule(line, trust, cells_touching(trust > 0))
 
 
 def _cleared(alpha: Plane) -> Plane:

@@ -36,6 +36,13 @@ class Separation(NamedTuple):
         _discriminate(high, low, float(margin), fitted)
         return fitted
 
+    @property
+    def line_without_margins(self) -> Floats:
+        """Alpha is 0 and 1 only at the sides' means, and so is the true share of a mixed pixel."""
+        direction = self.line[..., :3]
+        low, high = ((direction * side).sum(axis=2, keepdims=True) for side in (self.outside, self.inside))
+        return np.dstack([direction, -low]) / np.maximum(high - low, 1)
+
     def alpha(self, colours: Pixels) -> Plane:
         alpha = np.empty(colours.shape[:2], np.float32)
         _alpha(on_pixels(self.line, colours), colours, alpha)

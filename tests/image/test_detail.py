@@ -7,8 +7,10 @@ from toneengine import Edit, Photo, render
 from toneengine.image.bitmap import Bitmap
 from toneengine.image.colour import SRGB
 from toneengine.image.detail import blur, gaussian, sharpen
+from toneengine.image.tile import Tile
 from toneengine.selection import LuminanceRange, Mask
 from toneengine.tools.regions import Region
+from toneengine.tools.regions.blur import Interior
 
 
 @pytest.mark.parametrize("sigma", [1.5, 12.0])
@@ -96,3 +98,10 @@ def test_blur_goes_right_up_to_the_edge_of_a_selection():
     photo, selection = scenes.noise(300, 200), np.tile(np.arange(300) >= 150, (200, 1))
     blurred = render(photo, Edit(regions=(Region(shapes=(Mask(bitmap=Bitmap.of(selection)),), blur=100),))).pixels
     assert blurred[:, 150].std() < 0.25 * photo.pixels[:, 150].std()
+
+
+def test_blur_spares_a_mattes_rim_but_no_grit_that_lies_apart():
+    tile, background = Tile.whole(scenes.noise(300, 200)), np.tile(np.arange(300) >= 150, (200, 1)).astype(np.float32)
+    interior = Interior(background[::5, ::5].copy(), tile.photo.fitted(60), 1, is_matte=True)
+    background[100, [152, 180]] = 0.3
+    assert interior.of(background, tile)[100, [152, 180]] == pytest.approx([0, 1])

@@ -160,6 +160,15 @@ def test_vibrance_favours_muted_colours_and_spares_skin():
     assert max(vivid, skin) < muted / 4
 
 
+def test_less_saturation_keeps_luminance_and_does_not_turn_orange_pink():
+    colours = (0.5, 0.2, 0.05), SKIN
+    paled = patch(*colours, saturation=-50)
+    assert np.abs(np.degrees(np.angle(chroma(paled) / chroma(colours)))).max() < 4
+    luminance = SRGB.luminance(np.float32([colours]))[0]
+    np.testing.assert_allclose(SRGB.luminance(paled[None])[0], luminance, rtol=1e-4)
+    np.testing.assert_allclose(patch(*colours, saturation=-100), np.column_stack([luminance] * 3), rtol=1e-4)
+
+
 def test_hue_turns_colours_and_leaves_greys_grey_in_any_primaries():
     turned = patch(SKIN, SKY, GREY, hue=40)
     assert np.degrees(np.angle(chroma(turned[:2]) / chroma([SKIN, SKY]))) == pytest.approx([40, 40], abs=10)

@@ -163,4 +163,5 @@ def _grade_colour(
         chroma.add_vibrance(row, matrices, sums[_VIBRANCE], sums[_SATURATION])
     if has_saturation:
         chroma.saturate(row, weights, sums[_SATURATION])
+        chroma.desaturate(row, weights, sums[_SATURATION])
     chroma.hold_peaks(row, weights, peaks, sums[_STOPS])

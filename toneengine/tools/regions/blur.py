@@ -16,24 +16,31 @@ from ...propagation import Maps, RoughMaps
 _FULL_BLUR = 0.012  # sigma at 100%, as a fraction of the long edge: about a portrait lens, wide open
 _RIM, _SURROUNDINGS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)), np.ones((11, 11), np.uint8)  # working pixels
 _PURE = 0.6, 1.0  # a matte's value against the highest nearby: where blur starts, and where it is full
+_CLEAR = 0.9, 1.0  # likewise the working mask's lowest value nearby, for a place that has no strands
 
 
 class Interior:
     """Keeps blur off a found outline. A slow fade stays nearly as it is.
 
-    A matte tells the strands from the gaps between them, so only its mixed pixels are spared. Another mask has specks
-    of the subject on its wrong side, which a gain hardly shows and blur would erase, so blur stays back from it.
+    A matte tells the strands from the gaps between them, so only its mixed pixels are spared. Away from all that the
+    working mask holds, those are just grit of the subject's colour, and are blurred. Another mask has specks of the
+    subject on its wrong side, which a gain hardly shows and blur would erase, so blur stays back from it.
     """
 
     def __init__(self, mask: Plane, working: Photo, scale: float, *, is_matte: bool) -> None:
         steps, self._is_matte = max(round(scale), 1), is_matte
         inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
-        plane = nearby if is_matte else inner * (inner / np.maximum(nearby, 1e-6)) ** 2
-        self._map = RoughMaps(np.array([plane], np.float32), working)
+        if is_matte:
+            planes = [nearby, inner * ramp(cv2.erode(inner, _RIM, iterations=steps), *_CLEAR)]
+        else:
+            planes = [inner * (inner / np.maximum(nearby, 1e-6)) ** 2]
+        self._maps = RoughMaps(np.array(planes, np.float32), working)
 
     def of(self, mask: Plane, tile: Tile) -> Plane:
-        (plane,) = self._map.on(tile)
-        return mask * ramp(mask / np.maximum(plane, 1e-6), *_PURE) if self._is_matte else np.minimum(mask, plane)
+        if not self._is_matte:
+            return np.minimum(mask, self._maps.on(tile)[0])
+        nearby, clear = self._maps.on(tile)
+        return np.maximum(mask * ramp(mask / np.maximum(nearby, 1e-6), *_PURE), clear)
 
 
 class Blur(Effect):

@@ -26,6 +26,13 @@ def confirmation(result: Result, written: Written, source: str | None) -> str:
     return f"{text} Your own changes are kept, hidden, in “{written.kept}”." if written.kept else text
 
 
+def brief_confirmation(result: Result, written: Written) -> str:
+    """With no names, for a status bar that has no room for them."""
+    if result.applied["output"] == "masks":
+        return "Selected the mask." if result.applied["masks_as"] == "selection" else "Added the masks."
+    return "Replaced Tone Engine's result." if written.replaced else "Added Tone Engine's result."
+
+
 def _listed(names: list[str]) -> str:
     quoted = [f"“{name}”" for name in dict.fromkeys(names)]
     if len(quoted) > _MOST_NAMES:

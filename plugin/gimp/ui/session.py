@@ -1,6 +1,5 @@
 """One use of the dialog: the controller's view in GTK."""
 
-import textwrap
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 from gi.repository import GimpUi, GLib
 
 from ...common.client import Result
+from ...common.confirmation import brief_confirmation
 from ...common.controller import Controller
 from ...common.controls import Control, walk
 from ...common.protocol import Message
@@ -120,9 +120,9 @@ class _Session:
     def writing(self, result: Result) -> Iterator[None]:
         self._window.set_usable(False, cancellable=False)
         yield
-        notice = self._controller.notice
-        if not self._controller.written.kept:
-            notice = textwrap.shorten(notice, _STATUS_LETTERS, placeholder="…")
+        notice, written = self._controller.notice, self._controller.written
+        if len(notice) > _STATUS_LETTERS and not written.kept:
+            notice = brief_confirmation(result, written)
         self._outcome = Outcome(result.applied["edit"], self._order, tuple(self._window.get_size()), notice)
         self._loop.quit()
 

@@ -59,7 +59,8 @@ def test_make_regions_keeps_the_picture_and_is_one_step():
     bench.set("auto.regions")
     regions = bench.edit.regions
     assert (regions[0].name, regions[-1].name) == ("People", "Surroundings")
-    assert (regions[0].shadows, bench.controls["auto.shadows"]["value"]) == (shadows, 0)
+    assert (regions[0].shadows, bench.edit.auto.shadows) == (shadows, 0)
+    assert bench.controls["tab"]["value"] == "regions"
     assert np.percentile(np.abs(bench.preview - before), 99) <= 2
     bench.set("undo")
     assert bench.edit == edit

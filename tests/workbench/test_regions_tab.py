@@ -366,3 +366,11 @@ def test_a_hidden_region_gives_a_mask_only_when_asked_for_by_name(bench):
     bench.set("regions", False, action="show", index=0)
     assert list(bench.masks()) == ["Region 2"]
     assert list(bench.masks(masks_of="region:Region 1")) == ["Region 1"]
+
+
+def test_a_short_docker_sets_the_sliders_in_pairs(bench):
+    bench.send("resize", width=380, height=216, panel=360)
+    pair = bench.controls["regions.pair.highlights"]["children"]
+    assert [each["id"] for each in pair] == ["region.highlights", "region.shadows"]
+    bench.send("resize", width=380, height=300, panel=360)
+    assert "regions.pair.highlights" not in bench.controls

@@ -24,7 +24,6 @@ from .tabs.loading import make_tabs
 from .tabs.tab import Tab
 
 _ZOOM_STEP = 2**0.5
-_LOW_PREVIEW = 250  # logical pixels: a docker whose preview is lower needs the histogram's room for sliders
 _ZOOMS = 0.25, 0.5, 1, 2, 4, 8
 _VIEWS = {
     "before": ("Before", "Show the photo without the edit", "b"),
@@ -85,6 +84,7 @@ class Chrome:
 
     def describe(self, panel: Panel) -> dict[str, object]:
         described: dict[str, object] = {}
+        panel.open_tab = self._open_tab
         for name, part in (
             ("toolbar", self._toolbar),
             ("banners", self._banners),
@@ -143,12 +143,14 @@ class Chrome:
                 panel.button("update.later", "Not now", decline, tip="Update stays in the menu", icon="close")
 
     def _header(self, panel: Panel) -> None:
-        tabs = {tab.id: tab for tab in self.tabs}
         labels = {tab.id: tab.label for tab in self.tabs}
-        panel.choice("tab", "", labels, self.tab.id, lambda id: setattr(self, "tab", tabs[id]), style="tabs")
+        panel.choice("tab", "", labels, self.tab.id, self._open_tab, style="tabs")
+
+    def _open_tab(self, id: str) -> None:
+        self.tab = next(tab for tab in self.tabs if tab.id == id)
 
     def _body(self, panel: Panel) -> None:
-        if panel.is_beside_preview or panel.preview[1] >= _LOW_PREVIEW * panel.scale:
+        if not panel.is_cramped:
             panel.picture("histogram", 44, self.preview.histogram, tip="The histogram of what is in view")
         self.tab.describe(panel)
 

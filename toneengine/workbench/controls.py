@@ -26,6 +26,7 @@ Draw = Callable[[int, int], Picture]  # at a width and a height in device pixels
 
 _THUMBNAIL = 40, 26  # logical pixels
 _WIDE_PREVIEW = 1.5  # times the panel's width
+_LOW_PREVIEW = 250  # logical pixels
 _SHORT_UNITS = {"stops": "EV"}
 
 
@@ -46,6 +47,7 @@ class Panel:
     preview: tuple[int, int] = 0, 0  # its width and height
     monitor: Monitor = SRGB_MONITOR
     version: int = LATEST  # the Edit's: controls for later settings are greyed
+    open_tab: Callable[[str], object] = lambda id: None
     controls: list[Described] = field(default_factory=list)
     actions: dict[str, Callable[[Control], object]] = field(default_factory=dict)
     jobs: dict[str, FileAction] = field(default_factory=dict)
@@ -58,6 +60,11 @@ class Panel:
     def is_beside_preview(self) -> bool:
         """Whether the preview is much wider than the panel. In a narrow docker it lies above, and takes its room."""
         return self.preview[0] >= _WIDE_PREVIEW * self.width
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether this is a docker so short that the sliders need all the room there is."""
+        return not self.is_beside_preview and self.preview[1] < _LOW_PREVIEW * self.scale
 
     def settings(
         self,

@@ -1,7 +1,5 @@
 """Exposure correction, in the Auto tab."""
 
-from functools import partial
-
 from ...image.arrays import Picture
 from ...runtime.errors import ToneEngineError
 from ...runtime.limits import MAX_REGIONS
@@ -52,6 +50,10 @@ class ExposureTab(CorrectionTab):
             amounts = corrector.as_if_back_lit()._asdict()
             change(settings.but(**{name: amount for name, amount in amounts.items() if amount}))
 
+        def make_regions() -> None:
+            self._make_regions(settings)
+            panel.open_tab("regions")
+
         panel.text("auto.verdict", _verdict(found, settings.method))
         panel.settings("auto", settings, ("strength", *corrector.sliders), change, defaults=found._asdict())
         with panel.row("auto.actions"):
@@ -59,8 +61,8 @@ class ExposureTab(CorrectionTab):
             panel.button("auto.lift", "Lift anyway", lift, tip=tip, enabled=corrector.amounts(settings).shadows <= 0)
             if self.document.edit.version >= 2:
                 tip = "Make regions of the subject, the sky and the rest, to adjust each one separately"
-                make = partial(self._make_regions, settings)
-                panel.button("auto.regions", "Make regions", make, tip=tip, enabled=bool(corrector.graded(settings)))
+                has_amounts = bool(corrector.graded(settings))
+                panel.button("auto.regions", "Make regions", make_regions, tip=tip, enabled=has_amounts)
         self.describe_zone_view(panel)
         if self.shows_zones:
             panel.picture("auto.legend", 28, zones.adams_legend, tip="Ansel Adams's zones, from black to white")

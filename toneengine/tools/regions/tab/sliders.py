@@ -1,6 +1,6 @@
 """What a region does, in the sections Light, Colour and Detail."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ....selection import All, LuminanceRange
 from ....workbench.controls import Panel
@@ -45,11 +45,21 @@ def changer(regions: RegionList) -> Callable[[Region], None]:
 
 def describe_sliders(panel: Panel, regions: RegionList, describe_picker: Callable[[], None]) -> None:
     region, change = regions.region or Region(), changer(regions)
+
+    def describe(names: Sequence[str]) -> None:
+        """Where room is short they stand in pairs, such as Highlights beside Shadows."""
+        if panel.is_cramped:
+            for first in range(0, len(names), 2):
+                with panel.row(f"regions.pair.{names[first]}"):
+                    panel.settings("region", region, names[first : first + 2], change, tracks=_TRACKS)
+        else:
+            panel.settings("region", region, names, change, tracks=_TRACKS)
+
     with panel.section("regions.light", "Light", open=True):
-        panel.settings("region", region, LIGHT, change, tracks=_TRACKS)
+        describe(LIGHT)
     if not regions.document.is_grey:
         with panel.section("regions.colour", "Colour", open=True):
-            panel.settings("region", region, COLOUR, change, tracks=_TRACKS)
+            describe(COLOUR)
             describe_picker()
     with panel.section("regions.detail", "Detail", open=True):
-        panel.settings("region", region, DETAIL, change)
+        describe(DETAIL)

@@ -90,5 +90,18 @@ def test_the_first_preview_does_not_wait_for_the_solvers_libraries():
     assert not {"pyamg", "scipy.sparse", "scipy.special", "skimage"} & set(loaded.split())
 
 
+def test_a_stroke_needs_neither_the_compiler_nor_scipy():
+    """A kernel that calls an array's method, such as ``any``, would bring in both, and slow down each start."""
+    code = """if True:
+        import sys, numpy, toneengine
+        regions = [{"exposure": 1, "contrast": 9, "strokes": [{"points": [[x, 0.5]]}]} for x in (0.2, 0.8)]
+        edit = toneengine.Edit.from_json(str({"version": 2, "regions": regions}).replace("'", '"'))
+        toneengine.render(toneengine.Photo(numpy.random.default_rng(0).random((480, 640, 3)).cumsum(1) / 320), edit)
+        print(*sys.modules)"""
+    for _ in range(2):  # the first may have had to compile
+        run = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert not {"numba.np.arraymath", "scipy.linalg", "scipy.sparse"} & set(run.stdout.split())
+
+
 def test_every_public_name_is_there():
     assert all(callable(getattr(toneengine, name)) for name in toneengine.__all__)

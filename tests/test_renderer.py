@@ -70,6 +70,19 @@ def test_strips_leave_no_seams(monkeypatch):
     np.testing.assert_allclose(renderer.render(EVERYTHING).pixels, whole, rtol=2e-3, atol=1e-4)
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_strips_worked_in_parts_and_written_over_the_photo_leave_no_seams(monkeypatch, version):
+    renderer, edit = Renderer(Photo(scenes.bundled("rocket").pixels.copy())), EVERYTHING.but(version=version)
+    whole, parts = renderer.plan(edit).result(Tile.whole(renderer.photo)), []
+    monkeypatch.setattr(strips, "_STRIP_PIXELS", 10_000)
+    monkeypatch.setattr(strips, "_PART_PIXELS", 10_000)
+    monkeypatch.setattr(Tile, "part", lambda *arguments, part=Tile.part: parts.append(1) or part(*arguments))
+    result = renderer.render(edit, in_place=True)
+    assert result.pixels is renderer.photo.pixels
+    assert len(parts) > 4
+    np.testing.assert_allclose(result.pixels, whole, rtol=2e-3, atol=1e-4)
+
+
 def test_a_slider_never_solves(monkeypatch):
     renderer, edit = Renderer(scenes.step_edge()), Edit(regions=(Region(LEFT, exposure=1), Region(RIGHT)))
     renderer.render(edit)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from toneengine.files.photos import count_pixels
 
-EDIT = {"regions": [{"exposure": -1, "strokes": [{"points": [[0.1, 0.1], [0.9, 0.12]]}]}]}
+EDIT = {"version": 2, "regions": [{"exposure": -1, "strokes": [{"points": [[0.1, 0.1], [0.9, 0.12]]}]}]}
 FILES = [("jpg", 8), ("png", 8), ("png", 16), ("tif", 16), ("tif", 32), ("exr", 16), ("exr", 32), ("hdr", 32)]
 
 

@@ -19,10 +19,21 @@ from plugin.common.client import NEW_EDIT, Client
 from toneengine.workbench.pixel_format import PixelFormat
 
 PREVIEW_PIXELS = 1_000_000
+APPLY = "The engine's part of Apply"
 SPOTS = ((0.15, 0.15), (0.5, 0.5), (0.8, 0.2), (0.3, 0.85))
+GRADIENT = [("shapes.add", "radial"), ("region.exposure", 1)]
+SUBJECT = [("regions.subject", None), ("region.exposure", 1)]
 OTHER_SLIDERS = (  # each alone on the photo: its tab, and the controls that switch it on
-    ("Blur slider", "regions", [("shapes.add", "radial")], "region.blur"),
+    ("Shadows slider", "regions", SUBJECT, "region.shadows"),
+    ("Clarity slider", "regions", SUBJECT, "region.clarity"),
+    ("Dehaze slider", "regions", SUBJECT, "region.dehaze"),
+    ("Hue slider", "regions", SUBJECT, "region.hue"),
+    ("Feather slider", "regions", SUBJECT, "region.feather"),
+    ("Sharpen slider", "regions", SUBJECT, "region.sharpen"),
+    ("Blur slider, on a gradient", "regions", GRADIENT[:1], "region.blur"),
+    ("Blur slider, behind the subject", "regions", [SUBJECT[0], ("region.invert", True)], "region.blur"),
     ("Automatic exposure's shadows slider", "auto", [("auto.on", True)], "auto.shadows"),
+    ("Automatic exposure's strength slider", "auto", [("auto.on", True), ("auto.exposure", 1)], "auto.strength"),
     ("Tone mapping's detail slider", "auto", [("auto.kind", "tonemap")], "tonemap.detail"),
     ("Expansion's restraint slider", "hdr", [("hdr.on", True)], "hdr.restraint"),
 )
@@ -51,6 +62,11 @@ class Stopwatch:
         began = time.perf_counter()
         self.client.send(kind, payload, **keys)
         return self._wait(began)
+
+    def begin_anew(self, tab, switches):
+        self.time("open", self.pixels, **self.opening, edit=NEW_EDIT)
+        for switch in (("tab", tab), *switches):
+            self.control(*switch)
 
     def control(self, id, value=None):
         return self.time("control", id=id, value=value)
@@ -108,9 +124,10 @@ def measure(photo):
     yield "Exposure slider", median(watch.control("region.exposure", n / 20)[0] for n in range(1, 21))
     yield "Contrast slider", median(watch.control("region.contrast", n)[0] for n in range(1, 21))
 
-    began = time.perf_counter()
-    watch.client.apply(output="layers")
-    yield "The engine's part of Apply", time.perf_counter() - began
+    for output in ("layers", "picture"):
+        began = time.perf_counter()
+        watch.client.apply(output=output)
+        yield f"{APPLY}, as {output}", time.perf_counter() - began
 
     watch.control("tab", "contrast")
     random = np.random.default_rng(0)
@@ -121,11 +138,12 @@ def measure(photo):
         yield f"A frame of the contrast brush, after {count} strokes", median(rest for _, rest in moves)
 
     for name, tab, switches, slider in OTHER_SLIDERS:
-        watch.time("open", watch.pixels, **watch.opening, edit=NEW_EDIT)
-        watch.control("tab", tab)
-        for switch in switches:
-            watch.control(*switch)
-        yield name, median(watch.control(slider, value)[0] for value in range(40, 50))
+        watch.begin_anew(tab, switches)
+        yield name, median(watch.control(slider, value)[0] for value in range(40, 55))
+    watch.begin_anew("regions", [("tool.radial", True)])
+    watch.stroke(line(0.4, 0.4, length=0.25))
+    watch.control("region.exposure", 1)
+    yield "A dragged handle", median(first for first, _ in watch.stroke(line(0.4, 0.4, 20, 0.2))[2:-1])
     watch.client.close()
 
 

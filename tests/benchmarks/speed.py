@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import cv2
@@ -21,20 +22,43 @@ import numpy as np
 import toneengine
 from tests.benchmarks import commands, latency
 from toneengine import Edit, Photo
+from toneengine.files.photos import count_pixels
 
-FOUR_REGIONS = {
-    "regions": [
-        {"exposure": x - 0.6, "contrast": 20, "strokes": [{"points": latency.line(x, y)}]} for x, y in latency.SPOTS
-    ]
-}
+NUTHATCH = "large/nuthatch.jpg"  # 20.4 MP
+
+
+def scribbled(spots):
+    regions = [{"exposure": x - 0.6, "contrast": 20, "strokes": [{"points": latency.line(x, y)}]} for x, y in spots]
+    return json.dumps({"version": 2, "regions": regions})
+
+
+FOUR_REGIONS = scribbled(latency.SPOTS)
+FORTY_REGIONS = scribbled((0.02 + 0.12 * column, 0.08 + 0.2 * row) for column in range(8) for row in range(5))
+BLURRED = json.dumps({"version": 2, "regions": [{"shapes": [{"kind": "subject"}], "invert": True, "blur": 60}]})
 TONE_MAPPERS = {
     "pfstmo_mantiuk08": "pfsin {0} | pfstmo_mantiuk08 -q | pfsout {1}.ppm",
     **{f"gegl {name}": f"gegl {{0}} -o {{1}}.png -- gegl:{name}" for name in ("fattal02", "mantiuk06")},
 }
 
 
-def report(work, seconds, note=""):
-    print(f"{work:58}{seconds:9.3f} s  {note}", flush=True)
+def report(work, seconds, megapixels, note=""):
+    """Also in copies of so many float pixels, which is the least that any step can cost."""
+    copies = seconds / (megapixels * copying(1 if megapixels <= 1 else 20))
+    print(f"{work:58}{seconds:8.3f} s {copies:6.0f} copies  {note}", flush=True)
+
+
+@cache
+def copying(megapixels):
+    """Seconds for each megapixel. A preview fits the processor's cache, and a photo does not."""
+    seconds = best_of(9, np.ones((1000 * megapixels, 1000, 3), np.float32).copy)
+    print(f"  floor: copying {megapixels} MP takes {1000 * seconds:.1f} ms")
+    return seconds / megapixels
+
+
+def report_command(work, source, *words):
+    """The quickest of three runs, and the most memory."""
+    runs, pixels = [commands.measured(words[0], source, *words[1:]) for _ in range(3)], count_pixels(source)
+    report(work, min(runs)[0], pixels / 1e6, f"{max(peak for *_, peak in runs) / pixels:.0f} bytes a pixel")
 
 
 def best_of(count, work):
@@ -52,10 +76,9 @@ def stretched(photo, megapixels):
     return photo.with_pixels(cv2.resize(photo.pixels, size, interpolation=cv2.INTER_LINEAR))
 
 
-def apply_command(source, folder):
-    edit = folder / "edit.json"
-    edit.write_text(json.dumps(FOUR_REGIONS))
-    return commands.measured("apply", source, "--edit", edit, "-o", folder / "out.jpg")
+def report_apply(work, source, edit, folder):
+    (folder / "edit.json").write_text(edit)
+    report_command(work, source, "apply", "--edit", folder / "edit.json", "-o", folder / "out.jpg")
 
 
 def solver(data, folder):
@@ -63,35 +86,43 @@ def solver(data, folder):
 
 
 def pipe(data, folder):
-    for work, seconds in latency.measure(toneengine.read(data / "large/nuthatch.jpg")):
-        report(work, seconds)
-    preview = np.ones((1000, 1000, 3), np.float32)
-    report("  floor: copying 1 MP of floats", best_of(9, preview.copy))
+    for work, seconds in latency.measure(toneengine.read(data / NUTHATCH)):
+        report(work, seconds, 20.4 if work.startswith((latency.APPLY, "Engine start")) else 1)
 
 
 def exposure(data, folder):
     photo = stretched(toneengine.read(data / "large/sunset.jpg"), 16)
-    dark, edit = photo.pixels / 4, Edit.from_json('{"auto": {}}')
-    report("Automatic exposure, 16 MP", best_of(3, lambda: toneengine.render(Photo(dark), edit)))
+    dark, edit = photo.pixels / 4, Edit.from_json('{"version": 2, "auto": {}}')
+    report("Automatic exposure, 16 MP", best_of(3, lambda: toneengine.render(Photo(dark), edit)), 16)
     for name, guide in (("its luminance", photo.luminance), ("its colours", photo.pixels)):
         seconds = best_of(2, lambda guide=guide: cv2.ximgproc.guidedFilter(guide, guide, 100, 0.01))
-        report(f"  peer: guidedFilter of {name}", seconds)
-    report("  floor: copying it", best_of(3, dark.copy))
+        report(f"  peer: guidedFilter of {name}", seconds, 16)
 
 
 def render(data, folder):
-    source, edit = data / "large/nuthatch.jpg", Edit.from_json(json.dumps(FOUR_REGIONS))
-    pixels = toneengine.read(source).pixels
-    report("Render 20 MP with 4 regions", best_of(3, lambda: toneengine.render(Photo(pixels), edit)))
-    report("  floor: copying it", best_of(3, pixels.copy))
-    seconds, _, peak = apply_command(source, folder)
-    report("  the whole command, JPEG to JPEG", seconds, f"{3 * peak / pixels.size:.0f} bytes a pixel")
+    pixels = toneengine.read(data / NUTHATCH).pixels
+    for count, text in ((4, FOUR_REGIONS), (40, FORTY_REGIONS)):
+        seconds = best_of(3, lambda text=text: toneengine.render(Photo(pixels), Edit.from_json(text)))
+        report(f"Render 20 MP with {count} regions", seconds, pixels.size / 3e6)
+        report_apply("  the whole command, JPEG to JPEG", data / NUTHATCH, text, folder)
+
+
+def memory(data, folder):
+    report_apply("apply, with a blurred background", data / NUTHATCH, BLURRED, folder)
+    for *words, ending in (
+        ("auto", "jpg"),
+        ("tonemap", "jpg"),
+        ("mask", "--subject", "png"),
+        ("expand", "--saturation=20", "jpg"),
+        *(("expand", ending) for ending in ("jpg", "png", "exr", "avif")),
+    ):
+        report_command(f"{' '.join(words)}, to {ending}", data / NUTHATCH, *words, "-o", folder / f"out.{ending}")
 
 
 def tonemap(data, folder):
     source = folder / "large.hdr"
     toneengine.write(source, stretched(toneengine.read(data / "hdr/MtTamWest.exr"), 12))
-    report("toneengine tonemap, 12 MP", commands.measured("tonemap", source, "-o", folder / "out.png")[0])
+    report_command("toneengine tonemap, 12 MP", source, "tonemap", "-o", folder / "out.png")
     for name, command in TONE_MAPPERS.items():
         if shutil.which(name.split()[0]) is None:
             print(f"  peer: {name} is not installed")
@@ -100,28 +131,26 @@ def tonemap(data, folder):
         report(
             f"  peer: {name}",
             best_of(1, lambda w=words: subprocess.run(w, shell=True, check=True, capture_output=True)),
+            12,
         )
 
 
 def scaling(data, folder):
-    photo, figures = toneengine.read(data / "large/sunset.jpg"), []
+    photo = toneengine.read(data / "large/sunset.jpg")
     for megapixels in (12, 120):
         toneengine.write(folder / "in.jpg", stretched(photo, megapixels))
-        seconds, _, peak = apply_command(folder / "in.jpg", folder)
-        report(f"The whole command on {megapixels} MP", seconds, f"{peak / 1e6:.0f} MB")
-        figures.append((seconds, peak))
-    print("  {:.1f} times the time, {:.1f} times the memory".format(*np.divide(*figures[::-1])))
+        report_apply(f"The whole command with 4 regions, on {megapixels} MP", folder / "in.jpg", FOUR_REGIONS, folder)
 
 
 def editors(data, folder):
     from tests.benchmarks import in_gimp, in_krita
 
     for name, editor in (("GIMP", in_gimp), ("Krita", in_krita)):
-        seconds = editor.apply_seconds(data / "large/nuthatch.jpg", json.dumps(FOUR_REGIONS), folder)
-        report(f"Apply on 20 MP in {name}, the engine's start included", seconds)
+        seconds = editor.apply_seconds(data / NUTHATCH, FOUR_REGIONS, folder)
+        report(f"Apply on 20 MP in {name}, the engine's start included", seconds, 20.4)
 
 
-PARTS = {part.__name__: part for part in (solver, pipe, exposure, render, tonemap, scaling, editors)}
+PARTS = {part.__name__: part for part in (solver, pipe, exposure, render, memory, tonemap, scaling, editors)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

@@ -87,6 +87,13 @@ def test_the_cycle_is_symmetric_as_conjugate_gradients_need(problem, random):
     np.testing.assert_allclose((cycle(first) * second).sum(axis=0), (cycle(second) * first).sum(axis=0), rtol=1e-5)
 
 
+def test_a_single_problem_gets_what_it_would_in_a_lane(problem, random):
+    grid, weights, _ = problem
+    levels, sources = coarsen(grid.links()), random(SIZE, 4)
+    alone = Cycle(levels, weights, ())(sources[:, 0].copy())
+    np.testing.assert_allclose(alone, Cycle(levels, weights)(sources)[:, 0], rtol=1e-5)
+
+
 def test_a_transition_points_along_the_ridge_regression(random):
     side = 2 * RADIUS + 1
     values = np.tile(np.float32([0, 0, 0.4, 1, 1]), (side, 1))

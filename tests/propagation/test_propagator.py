@@ -7,6 +7,7 @@ from tests import scenes
 from tests.propagation.reference import direct_solve, paper_links
 from toneengine.propagation import Propagator, iteration
 from toneengine.runtime.errors import ToneEngineError
+from toneengine.selection import Area, Scribble, Selector
 
 SHAPE = 120, 160
 
@@ -81,6 +82,15 @@ def test_the_tolerance_bounds_the_error_at_every_pixel(coffee, tolerance, scale)
     wanted = direct_solve(*paper_links(coffee), weights, right_sides)
     found = Propagator(coffee).solve(weights, right_sides, tolerance=tolerance)
     assert np.abs(found - wanted).max() <= tolerance * min(1, np.abs(wanted).max())
+
+
+@pytest.mark.parametrize("name", ["astronaut", "rocket", "coffee"])
+def test_a_strokes_mask_takes_few_cycles(name, cycles):
+    selector, area = Selector(scenes.bundled(name).working), Area(strokes=(Scribble(((0.45, 0.6), (0.5, 0.7))),))
+    for draft, most in ((True, 4), (False, 6)):
+        cycles.clear()
+        selector.masks([area], draft=draft)
+        assert 0 < len(cycles) <= most
 
 
 def test_a_draft_is_cheap_and_is_not_taken_for_the_answer(coffee, cycles):

@@ -1,5 +1,6 @@
 import json
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from toneengine import Edit
 from toneengine.image.tile import Tile
 from toneengine.renderer import Renderer
 from toneengine.runtime import threads
+from toneengine.runtime.memo import once
 from toneengine.workbench.display import on_screen
 
 REGION = {"strokes": [{"points": [[0.5, 0.3]]}], "exposure": -1, "contrast": 30, "blur": 60}
@@ -40,3 +42,18 @@ def test_a_failure_on_another_thread_is_raised(monkeypatch):
     caller = threading.current_thread()
     with pytest.raises(MemoryError):
         threads.in_parallel(work, range(2))
+
+
+def test_threads_that_ask_at_once_get_one_value_and_do_not_wait_for_another_objects():
+    both_at_work = threading.Barrier(2, timeout=60)
+
+    class Slow:
+        @once
+        def value(self):
+            both_at_work.wait()
+            return object()
+
+    first, second = Slow(), Slow()
+    with ThreadPoolExecutor(4) as pool:
+        values = list(pool.map(lambda each: each.value, [first, first, second, second]))
+    assert values[0] is values[1] is not values[2] is values[3]

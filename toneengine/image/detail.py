@@ -2,15 +2,15 @@
 
 import math
 from functools import cache, partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ..runtime.compiled import kernel
+from ..runtime.compiled import inlined, kernel
+from ..runtime.lanes import Lanes, joined, lane, load, store
 from ..runtime.powers import exp2, log2
-from ..runtime.threads import for_rows
+from ..runtime.threads import for_rows, in_parallel
 from .arrays import Floats, Pixels, Plane
 from .colour import ColourSpace
 
@@ -20,7 +20,7 @@ _HALVED_FROM = 1.5  # pixels: a blur this wide leaves nothing that cells of 2 x 
 _WIDEST_GAUSSIAN = 4.0  # pixels; beyond it box filters are quicker, and their whole-pixel widths fine enough
 _SHARPEN_LIMIT = np.float32(0.5)  # stops; a hard edge is sharp already, and more would only ring
 _FAINT, _UNSEEN = np.float32(1e-6), np.float32(1e-9)
-_ZERO, _QUARTER, _ONE = np.float32(0), np.float32(0.25), np.float32(1)
+_ZERO, _ONE = np.float32(0), np.float32(1)
 _TANH_SCALE, _TANH_END = np.float32(2 / math.log(2)), np.float32(40)
 
 
@@ -31,15 +31,19 @@ def blur(
 
     ``corner`` is the first pixel's row and column in the whole photo, so that all its tiles use the same cells.
     """
-    result, strongest = pixels.copy(), mask.max()
-    pooled = cache(partial(_pooled, np.ascontiguousarray(pixels), mask, alpha))
-    for below, level in pairwise(_LEVELS):
-        if strongest > below:
-            side = 2 if level * sigma >= _HALVED_FROM else 1
-            cells = _Cells(side, corner[0] % side, corner[1] % side)
-            # Pooling into cells of 2, and interpolating between them, has a variance of 1.
-            spread = gaussian(pooled(cells), math.sqrt((level * sigma) ** 2 - (side - 1)) / side)
-            for_rows(mask.shape, partial(_blend, result, spread, cells, mask, np.float32(below), np.float32(level)))
+    pixels, mask, result = np.ascontiguousarray(pixels), np.ascontiguousarray(mask), np.empty(pixels.shape, np.float32)
+    pooled, strongest = cache(partial(_pooled, pixels, mask, alpha)), mask.max()
+    sides = [2 if level * sigma >= _HALVED_FROM else 1 for level in _LEVELS[1:]]
+    cells = [_Cells(side, corner[0] % side, corner[1] % side) for side in sides]
+    sums = [pooled(each) for each in cells]
+
+    def spread(number: int) -> None:
+        if strongest > _LEVELS[number]:  # pooling into cells of 2, and interpolating between them, has a variance of 1
+            variance = (_LEVELS[number + 1] * sigma) ** 2 - (sides[number] - 1)
+            sums[number] = gaussian(sums[number], math.sqrt(variance) / sides[number])
+
+    in_parallel(spread, range(len(sums))[::-1])
+    for_rows(mask.shape, partial(_blend, pixels, mask, tuple(sums), tuple(cells), result))
     return result
 
 
@@ -47,8 +51,14 @@ def sharpen(pixels: Pixels, space: ColourSpace, amount: Plane, sigma: float, alp
     """An unsharp mask as a gain: it keeps colour, and cannot take a pixel below black."""
     luminance = np.maximum(space.luminance(pixels), _ZERO)
     gains = gaussian_of_visible(luminance, sigma, alpha)
-    _to_gains(gains.reshape(-1), luminance.reshape(-1), amount.reshape(-1))
-    return np.asarray(cv2.multiply(pixels, cv2.merge([gains] * 3)), np.float32)
+    pixels, result = np.ascontiguousarray(pixels), np.empty(pixels.shape, np.float32)
+
+    def apply(rows: slice) -> None:
+        _to_gains(gains[rows].reshape(-1), luminance[rows].reshape(-1), amount[rows].reshape(-1))
+        _scale(pixels[rows].reshape(-1), gains[rows].reshape(-1), result[rows].reshape(-1))
+
+    for_rows(pixels.shape, apply)
+    return result
 
 
 def gaussian(values: Floats, sigma: float) -> Floats:
@@ -89,49 +99,54 @@ def _pooled(pixels: Pixels, mask: Plane, alpha: Plane | None, cells: _Cells) -> 
 def _pool(pixels: Pixels, mask: Plane, alpha: Plane, cells: _Cells, sums: Floats, rows: slice) -> None:
     side, top, left = cells
     for y in range(max(rows.start * side - top, 0), min(rows.stop * side - top, len(mask))):
-        line = sums[(y + top) // side]
+        first = (y + top) // side * sums.shape[1]
         for x in range(mask.shape[1]):
-            weight, cell = (mask[y, x] * mask[y, x] * mask[y, x] + _FAINT) * alpha[y, x], (x + left) >> (side - 1)
-            for c in range(3):
-                line[cell, c] += weight * pixels[y, x, c]
-            line[cell, 3] += weight
+            weight, cell = (
+                (mask[y, x] * mask[y, x] * mask[y, x] + _FAINT) * alpha[y, x],
+                first + ((x + left) >> (side - 1)),
+            )
+            store(sums, cell, load(sums, cell) + weight * joined(pixels[y, x, 0], pixels[y, x, 1], pixels[y, x, 2], 1))
 
 
-@kernel
-def _row_between(spread: Floats, cells: _Cells, y: int) -> Floats:
-    """The cells' values at each pixel of a row, bilinearly: flat, and from the left of the first cell."""
-    place = min(max((y + cells.top + 0.5) / cells.side - 0.5, 0), len(spread) - 1)
-    upper, lower = spread[int(place)].reshape(-1), spread[min(int(place) + 1, len(spread) - 1)].reshape(-1)
+@inlined
+def _sample(sums: Floats, cells: _Cells, y: int, x: int, otherwise: Lanes) -> Lanes:
+    """The blurred colour at a pixel. In cells of 2 it is a quarter of the way from its own to the next."""
+    height, width, _ = sums.shape
     if cells.side == 1:
-        return upper
-    line, down = np.empty_like(upper), np.float32(place - int(place))
-    for i in range(len(line)):
-        line[i] = upper[i] + down * (lower[i] - upper[i])
-    row = np.empty(2 * len(line), np.float32)
-    row[:4], row[-4:], inner = line[:4], line[-4:], row[4:-4]
-    for cell in range(len(line) // 4 - 1):
-        for c in range(4):
-            left, right = line[4 * cell + c], line[4 * cell + 4 + c]
-            inner[8 * cell + c] = left + _QUARTER * (right - left)
-            inner[8 * cell + 4 + c] = right + _QUARTER * (left - right)
-    return row
+        total = load(sums, y * width + x)
+    else:
+        y, x = y + cells.top, x + cells.left
+        row, other_row = (y >> 1) * width, min(max((y >> 1) + 2 * (y & 1) - 1, 0), height - 1) * width
+        column, other_column = x >> 1, min(max((x >> 1) + 2 * (x & 1) - 1, 0), width - 1)
+        near = 0.75 * load(sums, row + column) + 0.25 * load(sums, row + other_column)
+        total = 0.75 * near + 0.1875 * load(sums, other_row + column) + 0.0625 * load(sums, other_row + other_column)
+    return total / lane(total, 3) if lane(total, 3) > _UNSEEN else otherwise
 
 
 @kernel
 def _blend(
-    result: Pixels, spread: Floats, cells: _Cells, mask: Plane, below: np.float32, level: np.float32, rows: slice
+    pixels: Pixels, mask: Plane, sums: tuple[Floats, ...], cells: tuple[_Cells, ...], result: Pixels, rows: slice
 ) -> None:
-    """Move each pixel to its blurred colour, by how far its mask has got from the level below to this one."""
+    """Each pixel gets a colour between those of the two levels about its mask."""
+    (slight, medium, full), (_, quarter, half, _) = sums, _LEVELS
     for y in range(rows.start, rows.stop):
-        sums, pixels, amounts = _row_between(spread, cells, y)[4 * cells.left :], result[y].reshape(-1), mask[y]
-        for x in range(len(amounts)):
-            weight = sums[4 * x + 3]
-            share = min(max((amounts[x] - below) / (level - below), _ZERO), _ONE) if weight > _UNSEEN else _ZERO
-            kept, taken = _ONE - share, share / max(weight, _UNSEEN)
-            red, green, blue = pixels[3 * x], pixels[3 * x + 1], pixels[3 * x + 2]
-            pixels[3 * x] = kept * red + taken * sums[4 * x]
-            pixels[3 * x + 1] = kept * green + taken * sums[4 * x + 1]
-            pixels[3 * x + 2] = kept * blue + taken * sums[4 * x + 2]
+        for x in range(mask.shape[1]):
+            amount, own = mask[y, x], joined(pixels[y, x, 0], pixels[y, x, 1], pixels[y, x, 2], 0)
+            if amount <= 0:
+                colour = own
+            elif amount >= 1:
+                colour = _sample(full, cells[2], y, x, own)
+            elif amount <= quarter:
+                colour = own + amount / quarter * (_sample(slight, cells[0], y, x, own) - own)
+            else:
+                middle = _sample(medium, cells[1], y, x, own)
+                if amount < half:
+                    colour = middle + (half - amount) / (half - quarter) * (
+                        _sample(slight, cells[0], y, x, own) - middle
+                    )
+                else:
+                    colour = middle + (amount - half) / (1 - half) * (_sample(full, cells[2], y, x, own) - middle)
+            result[y, x, 0], result[y, x, 1], result[y, x, 2] = lane(colour, 0), lane(colour, 1), lane(colour, 2)
 
 
 @kernel
@@ -141,3 +156,10 @@ def _to_gains(around: Floats, luminance: Floats, amount: Floats) -> None:
         stops = amount[i] * log2((luminance[i] + _FAINT) / (max(around[i], _ZERO) + _FAINT))
         ratio = exp2(min(max(_TANH_SCALE * stops / _SHARPEN_LIMIT, -_TANH_END), _TANH_END))
         around[i] = exp2(_SHARPEN_LIMIT * (ratio - _ONE) / (ratio + _ONE))
+
+
+@kernel
+def _scale(colours: Floats, gains: Floats, scaled: Floats) -> None:
+    for i in range(len(gains)):
+        for c in range(3):
+            scaled[3 * i + c] = gains[i] * colours[3 * i + c]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..image.arrays import Floats, Plane
 from ..runtime.compiled import kernel
-from .lanes import load, peak, spread, store
+from ..runtime.lanes import load, peak, spread, store
 from .sparse import Sparse
 
 # No link is weaker than this fraction of the strongest, so an area that is cut off and has no weight is still

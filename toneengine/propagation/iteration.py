@@ -7,8 +7,8 @@ import numpy as np
 
 from ..image.arrays import Floats, Plane, Planes
 from ..runtime.compiled import kernel
+from ..runtime.lanes import LANES, interleaved, load, peak, spread, store
 from .grid import Grid, find_residual, measure
-from .lanes import LANES, interleaved, load, peak, spread, store
 from .multigrid import Cycle, Level
 
 MAX_CYCLES = 40  # photos take under ten; by now a direct solve would have finished

@@ -11,11 +11,11 @@ from ..image.photo import Photo
 from ..image.planes import Marks
 from ..image.tile import Tile
 from ..runtime.compiled import kernel
+from ..runtime.lanes import LANES, lane, load
 from ..runtime.memo import once
 from ..runtime.powers import log2
 from ..runtime.threads import for_rows
 from .bilinear import Axis, axes_of, cells_touching, interpolate
-from .lanes import LANES, lane, load
 from .transitions import Transitions, follow
 
 _GREY_MIX = np.float32(0.03)  # of the channels' sum, added to each: a vivid colour's empty channel is mostly noise

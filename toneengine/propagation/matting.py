@@ -10,11 +10,11 @@ from ..image.photo import Photo
 from ..image.planes import Marks, dilated, distance_to
 from ..image.tile import Tile
 from ..runtime.compiled import inlined, kernel
+from ..runtime.lanes import Lanes, joined, lane, larger, root, smaller, total
 from ..runtime.memo import once
 from ..runtime.threads import for_rows
 from .bilinear import Axis, axes_of, cells_touching
 from .closed_form import closed_form
-from .lanes import Lanes, joined, lane, larger, root, smaller, total
 from .separation import Separation, on_pixels
 
 # Of the long edge.

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
+from ..runtime.lanes import LANES
 from .coarsening import coarsened
-from .lanes import LANES
 from .sparse import Indices, Sparse
 from .sweeps import Sweep, multiply, quick_order, relax
 

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from ..image.arrays import Floats, Plane, Planes
 from ..image.photo import is_finite
 from ..runtime.errors import ToneEngineError
+from ..runtime.lanes import LANES
 from ..runtime.limits import check_size
 from ..runtime.threads import in_parallel
 from .grid import Grid
 from .iteration import Goal, iterate, solve_directly
-from .lanes import LANES
 from .multigrid import coarsen
 
 TOLERANCE = 0.01  # of a stop, for each stop of exposure: far below what can be seen

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
-from .lanes import load, spread, store
+from ..runtime.lanes import load, spread, store
 from .sparse import Indices, Sparse
 
 _BLOCK = 1024  # neighbouring rows, whose values stay in the cache in whatever order they are visited

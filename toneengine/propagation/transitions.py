@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats, Pixels, Planes
 from ..runtime.compiled import inlined, kernel
+from ..runtime.lanes import LANES, Lanes, interleaved, larger, load, peak, root, smaller, spread, store, total
 from ..runtime.threads import for_rows
-from .lanes import LANES, Lanes, interleaved, larger, load, peak, root, smaller, spread, store, total
 
 RADIUS = 2  # the neighbours of a pixel that straddles an edge must see past it
 _SIDE = 2 * RADIUS + 1

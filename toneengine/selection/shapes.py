@@ -81,7 +81,8 @@ class RadialGradient(_Shape, frozen=True, tag="radial"):
     def on(self, tile: Tile) -> Plane:
         x, y, (drag_x, drag_y) = _from_start(self, tile)
         radius = float(np.hypot(drag_x, drag_y))
-        distance = np.hypot(x * drag_x + y * drag_y, (x * drag_y - y * drag_x) * 100 / self.aspect) / radius
+        cosine, sine, squeeze = drag_x / radius, drag_y / radius, 100 / self.aspect
+        distance = np.sqrt(np.square(x * cosine + y * sine) + np.square(squeeze * sine * x - squeeze * cosine * y))
         width = radius * self.feather / 100
         return _edge(radius - width / 2 - distance, width)
 
@@ -238,4 +239,4 @@ def _ends(gradient: LinearGradient | RadialGradient, motion: Motion, drag: NDArr
 
 def _edge(depth: Floats, width: float) -> Plane:
     """A smooth step from 0 to 1 about a depth of 0, at least one unit wide."""
-    return ramp(depth / max(width, 1), -0.5, 0.5).astype(np.float32)
+    return ramp(depth, -max(width, 1) / 2, max(width, 1) / 2).astype(np.float32, copy=False)

@@ -7,9 +7,8 @@ import numpy as np
 
 from ...runtime.compiled import inlined, kernel
 from ...runtime.powers import exp2, log2
-from ..arrays import Floats
+from ..arrays import Floats, smoothstep
 from ..colour import SRGB, ColourSpace
-from .tone import smoothstep
 
 # Ottosson's Oklab, from linear sRGB to cones, and from their cube roots to L, a and b.
 _CONES = np.array(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...runtime.compiled import inlined, kernel
 from ...runtime.powers import exp2, log2
-from ..arrays import Floats
+from ..arrays import Floats, smoothstep
 from ..shoulder import MOST_STOPS, scene_of
 
 # All of these were chosen by eye, on contact sheets of ordinary and backlit photos.
@@ -43,12 +43,6 @@ def _ramp(stops: np.float32, span: np.float32) -> np.float32:
     """0 below 0; then its slope grows to 1 over a stop, and it levels off at ``span``."""
     eased = min(max(stops, _ZERO), _ONE)
     return _levelled(_HALF * eased * eased + max(stops - _ONE, _ZERO), span)
-
-
-@inlined
-def smoothstep(value: np.float32, low: np.float32, high: np.float32) -> np.float32:
-    along = min(max((value - low) / (high - low), _ZERO), _ONE)
-    return along * along * (_THREE - _TWO * along)
 
 
 @inlined

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
 
 from ...image import detail
-from ...image.arrays import Pixels, Plane, ramp
+from ...image.arrays import Pixels, Plane, Planes, ramp
 from ...image.panorama import wrapped
 from ...image.photo import Photo
 from ...image.tile import Effect, Tile
@@ -35,11 +36,18 @@ class Interior:
         else:
             planes = [inner * (inner / np.maximum(nearby, 1e-6)) ** 2]
         self._maps = RoughMaps(np.array(planes, np.float32), working)
+        self._on_tiles: WeakKeyDictionary[Tile, Plane] = WeakKeyDictionary()
 
     def of(self, mask: Plane, tile: Tile) -> Plane:
+        """``mask`` is its own, on that tile."""
+        if tile not in self._on_tiles:
+            self._on_tiles[tile] = self._within(mask, self._maps.on(tile))
+        return self._on_tiles[tile]
+
+    def _within(self, mask: Plane, planes: Planes) -> Plane:
         if not self._is_matte:
-            return np.minimum(mask, self._maps.on(tile)[0])
-        nearby, clear = self._maps.on(tile)
+            return np.minimum(mask, planes[0])
+        nearby, clear = planes
         return np.maximum(mask * ramp(mask / np.maximum(nearby, 1e-6), *_PURE), clear)
 
 

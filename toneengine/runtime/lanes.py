@@ -17,8 +17,9 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
+from numpy.typing import NDArray
 
-from ..image.arrays import Floats, Planes
+_Floats = NDArray[np.floating]
 
 intrinsic: Any = extending.intrinsic  # its own annotations describe the definition, not the call
 
@@ -26,7 +27,7 @@ LANES = 4
 _VECTOR, _INDEX = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
 
 
-def interleaved(planes: Planes) -> Floats:
+def interleaved(planes: _Floats) -> _Floats:
     """Up to four H x W planes as H x W x 4. Spare lanes are zero."""
     lanes = np.zeros((*planes.shape[1:], LANES), np.float32)
     for lane, plane in enumerate(planes):
@@ -142,8 +143,8 @@ def _choose(builder: Any, comparison: str, a: Any, b: Any) -> Any:
 
 Lanes: TypeAlias = Any  # such a value, for annotations
 
-load: Callable[[Floats, Any], Lanes] = intrinsic(_load)
-store: Callable[[Floats, Any, Lanes], None] = intrinsic(_store)
+load: Callable[[_Floats, Any], Lanes] = intrinsic(_load)
+store: Callable[[_Floats, Any, Lanes], None] = intrinsic(_store)
 spread: Callable[[float], Lanes] = intrinsic(_spread)
 joined: Callable[..., Lanes] = intrinsic(_joined)
 lane: Callable[[Lanes, int], float] = intrinsic(_lane)

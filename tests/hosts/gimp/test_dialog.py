@@ -154,7 +154,7 @@ def test_a_stored_edit_comes_back_and_outlives_the_engine(desktop, engine, image
     wait_until(lambda: np.array_equal(gimp.seen(image), first), "undo")
     assert Edit.from_json(gimp.stored_edit(image)).regions[0].name.startswith("<b>")
     assert "undo_group_end" not in gimp.process.output
-    assert "Replaced the result with layers for “Mug”" in gimp.process.output
+    assert "Replaced Tone Engine's result." in gimp.process.output
 
 
 def test_paths_scribbles_and_retouches_come_from_the_document(desktop, engine, image):

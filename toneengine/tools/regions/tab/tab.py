@@ -229,7 +229,7 @@ class RegionsTab(Tab):
             items,
             regions.index,
             self._parts.choose_region,
-            rows=_ROWS - 1 if panel.is_cramped else _ROWS,
+            rows=_ROWS,
             empty="Your regions are listed here",
             rename=regions.rename,
             show=regions.show,

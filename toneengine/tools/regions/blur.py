@@ -32,7 +32,8 @@ class Interior:
         steps, self._is_matte = max(round(scale), 1), is_matte
         inner, nearby = cv2.erode(mask, _RIM, iterations=steps), cv2.dilate(mask, _SURROUNDINGS, iterations=steps)
         if is_matte:
-            planes = [nearby, inner * ramp(cv2.erode(inner, _RIM, iterations=steps), *_CLEAR)]
+            lowest = np.asarray(cv2.erode(inner, _RIM, iterations=steps), np.float32)
+            planes = [nearby, inner * ramp(lowest, *_CLEAR)]
         else:
             planes = [inner * (inner / np.maximum(nearby, 1e-6)) ** 2]
         self._maps = RoughMaps(np.array(planes, np.float32), working)

@@ -13,8 +13,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
+from statistics import median
 
 import cv2
 import numpy as np
@@ -42,17 +42,10 @@ TONE_MAPPERS = {
 
 
 def report(work, seconds, megapixels, note=""):
-    """Also in copies of so many float pixels, which is the least that any step can cost."""
-    copies = seconds / (megapixels * copying(1 if megapixels <= 1 else 20))
-    print(f"{work:58}{seconds:8.3f} s {copies:6.0f} copies  {note}", flush=True)
-
-
-@cache
-def copying(megapixels):
-    """Seconds for each megapixel. A preview fits the processor's cache, and a photo does not."""
-    seconds = best_of(9, np.ones((1000 * megapixels, 1000, 3), np.float32).copy)
-    print(f"  floor: copying {megapixels} MP takes {1000 * seconds:.1f} ms")
-    return seconds / megapixels
+    """Also in copies of so many float pixels, the least that any step can cost. That drifts, so it is timed anew."""
+    pixels = np.ones((1000 * min(round(megapixels), 20), 1000, 3), np.float32)
+    copy = median(best_of(1, pixels.copy) for _ in range(9)) * megapixels / (pixels.size / 3e6)
+    print(f"{work:58}{seconds:8.3f} s {seconds / copy:5.0f} copies of {1000 * copy:5.1f} ms  {note}", flush=True)
 
 
 def report_command(work, source, *words):

@@ -12,7 +12,7 @@ from tests.propagation.reference import matrix_of
 from toneengine.propagation.coarsening import coarsened
 from toneengine.propagation.grid import Grid, find_residual, measure
 from toneengine.propagation.multigrid import Cycle, coarsen
-from toneengine.propagation.sweeps import Sweep, multiply, relax
+from toneengine.propagation.sweeps import Block, Sweep, multiply, relax
 from toneengine.propagation.transitions import RADIUS, Transitions
 
 HEIGHT, WIDTH = 9, 13
@@ -56,12 +56,12 @@ def test_sweeps_multiply_and_relax(problem, random):
     links, scales = grid.links(), (1 / matrix.diagonal()).astype(np.float32)
     sources, values, out = random(3, SIZE, 4)
     wanted = out + scales[:, None] * (as_scipy(links, SIZE) @ values)
-    multiply(Sweep.of(links), scales, values, out, True)
+    multiply(Sweep.of([Block(links)]), 0, SIZE, scales, values, out, True)
     np.testing.assert_allclose(out, wanted, atol=1e-5)
     gauss_seidel = spsolve_triangular(
         sparse.tril(matrix).tocsr(), sources + sparse.triu(as_scipy(links, SIZE)) @ values
     )
-    relax(Sweep.of(links, np.arange(SIZE)), scales, sources, values)
+    relax(Sweep.of([Block(links, order=np.arange(SIZE))]), 0, SIZE, scales, sources, values)
     np.testing.assert_allclose(values, gauss_seidel, atol=1e-5)
 
 
@@ -81,17 +81,21 @@ def test_coarsening_is_pyamgs_with_the_small_weights_dropped(random):
         )
 
 
+def cycled(grid, weights, sources):
+    cycle = Cycle(coarsen(grid.links()), weights, sources.shape[1:])
+    cycle.sources[:] = sources
+    return cycle()
+
+
 def test_the_cycle_is_symmetric_as_conjugate_gradients_need(problem, random):
-    grid, weights, _ = problem
-    cycle, (first, second) = Cycle(coarsen(grid.links()), weights), random(2, SIZE, 4)
-    np.testing.assert_allclose((cycle(first) * second).sum(axis=0), (cycle(second) * first).sum(axis=0), rtol=1e-5)
+    (grid, weights, _), (first, second) = problem, random(2, SIZE, 4)
+    forwards, backwards = cycled(grid, weights, first) * second, cycled(grid, weights, second) * first
+    np.testing.assert_allclose(forwards.sum(axis=0), backwards.sum(axis=0), rtol=1e-5)
 
 
 def test_a_single_problem_gets_what_it_would_in_a_lane(problem, random):
-    grid, weights, _ = problem
-    levels, sources = coarsen(grid.links()), random(SIZE, 4)
-    alone = Cycle(levels, weights, ())(sources[:, 0].copy())
-    np.testing.assert_allclose(alone, Cycle(levels, weights)(sources)[:, 0], rtol=1e-5)
+    (grid, weights, _), sources = problem, random(SIZE, 4)
+    np.testing.assert_allclose(cycled(grid, weights, sources[:, 0]), cycled(grid, weights, sources)[:, 0], rtol=1e-5)
 
 
 def test_a_transition_points_along_the_ridge_regression(random):

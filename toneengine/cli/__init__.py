@@ -9,7 +9,7 @@ from typing import NoReturn
 from .. import __version__
 from ..batch.process import missing_library
 from ..runtime.errors import ToneEngineError
-from ..runtime.memory import reuse_freed_memory
+from ..runtime.memory import lasting_objects, reuse_freed_memory
 from .console import BAD_USAGE, FAILED, INTERRUPTED, complain, prepare_streams
 
 _PHOTO_COMMANDS = {
@@ -33,7 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # strips and photos already occupy every core
     reuse_freed_memory()
     try:
-        parser = _parser(arguments[0] if arguments else "")
+        with lasting_objects():
+            parser = _parser(arguments[0] if arguments else "")
         if not arguments:
             parser.print_help(sys.stderr)
             return BAD_USAGE

@@ -9,7 +9,7 @@ from ..image.arrays import Floats, Plane, Planes
 from ..runtime.compiled import kernel
 from ..runtime.lanes import LANES, interleaved, load, peak, spread, store
 from .grid import Grid, find_residual, measure
-from .multigrid import Cycle, Level
+from .multigrid import Cycle, Hierarchy
 
 MAX_CYCLES = 40  # photos take under ten; by now a direct solve would have finished
 _BEST_RATE = 0.4  # a cycle is never trusted to leave less of the error than this; on photos it leaves about 0.2
@@ -25,7 +25,7 @@ class Goal(NamedTuple):
 
 
 def iterate(
-    grid: Grid, levels: list[Level], weights: Plane, right_sides: Planes, start: Planes, goal: Goal
+    grid: Grid, hierarchy: Hierarchy, weights: Plane, right_sides: Planes, start: Planes, goal: Goal
 ) -> Planes | None:
     """Solve for up to four planes together, or give None if float32 cannot reach the goal.
 
@@ -35,13 +35,13 @@ def iterate(
         planes.flatten() if len(planes) == 1 else interleaved(planes).reshape(-1, LANES)
         for planes in (right_sides, start)
     )
-    cycle = Cycle(levels, weights, values.shape[1:])
-    residual, direction = np.empty_like(values), np.zeros_like(values)
+    cycle = Cycle(hierarchy, weights, values.shape[1:])
+    residual, direction = cycle.sources, np.zeros_like(values)
     row_sums = np.empty((len(weights), 4, LANES), np.float32)
     curvature, last_change, size = np.zeros(LANES), np.zeros(LANES), np.empty((1, LANES), np.float32)
     for _ in range(MAX_CYCLES):
         find_residual(grid, weights, sources, values, residual)
-        correction = cycle(residual)
+        correction = cycle()
         measure(grid, weights, correction, direction, residual, row_sums)
         if not np.isfinite(row_sums).all():
             break

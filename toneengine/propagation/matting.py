@@ -10,7 +10,7 @@ from ..image.photo import Photo
 from ..image.planes import Marks, dilated, distance_to
 from ..image.tile import Tile
 from ..runtime.compiled import inlined, kernel
-from ..runtime.lanes import Lanes, joined, lane, larger, root, smaller, total
+from ..runtime.lanes import Lanes, joined, lane, larger, load, root, smaller, store, total
 from ..runtime.memo import once
 from ..runtime.threads import for_rows
 from .bilinear import Axis, axes_of, cells_touching
@@ -114,13 +114,19 @@ class Matte:
         near = 1 - ramp(remoteness / (_BAND_PIXELS + _PLAIN_PIXELS * ramp(distance, *_PLAIN)), 0.5, 1)
         disagreement = dilated(np.asarray(cv2.blur(np.abs(colours.alpha(roots) - mask), (3, 3)), np.float32))
         trust = near * ramp(distance, *_DISTINCT) * (1 - ramp(disagreement, *_DISAGREEMENT))
-        bare, line = on_pixels(colours.line_without_margins, mask), on_pixels(colours.line, mask)
-        line = bare + np.maximum(ramp(remoteness, *_MARGINS_RETURN), _LEAST_MARGINS)[..., None] * (line - bare)
+        line, margins = on_pixels(colours.line, mask), np.maximum(ramp(remoteness, *_MARGINS_RETURN), _LEAST_MARGINS)
+        _blend_in_place(on_pixels(colours.bare_line, mask), line, margins.reshape(-1))
         return _Rule(line, trust, cells_touching(trust > 0))
 
 
 def _cleared(alpha: Plane) -> Plane:
     return np.clip((alpha - _TOE) / (1 - 2 * _TOE), 0, 1)
+
+
+@kernel
+def _blend_in_place(start: Floats, end: Floats, shares: Floats) -> None:
+    for pixel, share in enumerate(shares):
+        store(end, pixel, load(start, pixel) + share * (load(end, pixel) - load(start, pixel)))
 
 
 @kernel

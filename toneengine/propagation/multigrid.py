@@ -4,23 +4,23 @@ The hierarchy sees only the Laplacian L. The weights of a solve reach each level
 restriction, so a new stroke needs no new set-up.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
-from ..runtime.lanes import LANES
+from ..runtime.lanes import LANES, load, store
 from .coarsening import coarsened
 from .sparse import Indices, Sparse
-from .sweeps import Sweep, multiply, quick_order, relax
+from .sweeps import Block, Sweep, multiply, quick_order, relax
 
 
-@dataclass(frozen=True)
-class Level:
-    """A graph, cut up for Gauss-Seidel, and the way to the next coarser graph."""
+class Hierarchy(NamedTuple):
+    """Ever coarser graphs, cut up for Gauss-Seidel. All their nodes are numbered in one run, from the finest."""
 
+    firsts: Indices  # each level's first node, and then the number of all nodes
     degrees: Floats  # the sum of each node's links
     dropped: NDArray[np.bool_]  # the nodes that the next level lacks
     earlier: Sweep  # links to nodes visited before: all that a sweep from zero meets
@@ -30,18 +30,23 @@ class Level:
     interpolation: Sweep
 
 
-def coarsen(graph: Sparse) -> list[Level]:
-    """The levels from a connected graph, given as its symmetric matrix of links, down to a single node."""
-    levels = []
+def coarsen(graph: Sparse) -> Hierarchy:
+    """From a connected graph, given as its symmetric matrix of links, down to a single node."""
+    firsts, degrees, dropped, levels = [0], [], [], []
     while graph.rows > 1:
-        degrees, dropped, interpolation, restriction, coarser = coarsened(graph)
-        transfers = Sweep.of(restriction), Sweep.of(interpolation)
-        levels.append(Level(degrees.astype(np.float32), dropped, *_smoother(graph, dropped), *transfers))
-        graph = coarser
-    return levels
+        step, fine, coarse = coarsened(graph), firsts[-1], firsts[-1] + graph.rows
+        transfers = Block(step.restriction, coarse, fine), Block(step.interpolation, fine, coarse)
+        levels.append((*_smoother(graph, step.dropped, fine), *transfers))
+        firsts.append(coarse)
+        degrees.append(step.degrees)
+        dropped.append(step.dropped)
+        graph = step.links
+    nodes = np.concatenate([*degrees, [0]], dtype=np.float32), np.concatenate([*dropped, [False]])
+    sweeps = (Sweep.of([level[role] for level in levels]) for role in range(5))
+    return Hierarchy(np.array([*firsts, firsts[-1] + 1]), *nodes, *sweeps)
 
 
-def _smoother(links: Sparse, dropped: NDArray[np.bool_]) -> tuple[Sweep, Sweep, Sweep]:
+def _smoother(links: Sparse, dropped: NDArray[np.bool_], first: int) -> tuple[Block, Block, Block]:
     """Gauss-Seidel over the kept nodes and then the dropped ones, and the same in reverse."""
     order = quick_order(links)
     order = order[np.argsort(dropped[order], kind="stable")]
@@ -49,7 +54,8 @@ def _smoother(links: Sparse, dropped: NDArray[np.bool_]) -> tuple[Sweep, Sweep, 
     turns[order] = np.arange(len(order), dtype=np.int32)
     earlier = np.empty(len(links.data), bool)
     _mark_earlier(links, turns, earlier)
-    return Sweep.of(links.only(earlier), order), Sweep.of(links.only(~earlier)), Sweep.of(links, order[::-1])
+    forwards = Block(links.only(earlier), first, first, order), Block(links.only(~earlier), first, first)
+    return *forwards, Block(links, first, first, order[::-1])
 
 
 @kernel
@@ -62,32 +68,50 @@ def _mark_earlier(links: Sparse, turns: Indices, earlier: NDArray[np.bool_]) -> 
 class Cycle:
     """A V-cycle: a symmetric approximation to the inverse of L + diag(weights). For one thread at a time."""
 
-    def __init__(self, levels: list[Level], weights: Floats, lanes: tuple[int, ...] = (LANES,)) -> None:
+    def __init__(self, hierarchy: Hierarchy, weights: Floats, lanes: tuple[int, ...] = (LANES,)) -> None:
         """With no ``lanes`` it is for a single problem."""
-        weights = weights.ravel()
-        self._level = levels[0] if levels else None
-        self._answer = np.empty((len(weights), *lanes), np.float32)
-        self._inverse_diagonal = 1 / (weights + (self._level.degrees if self._level else 0))
-        if self._level is None:
-            return
-        # A weight holds a dropped node back from following its neighbours, and they feel only that much of it.
-        # This is what eliminating the node would give; plain restriction takes up to twice as many cycles.
-        self._freedom = np.where(self._level.dropped, self._level.degrees * self._inverse_diagonal, np.float32(1))
-        self._residual = np.empty_like(self._answer)
-        self._ones = np.ones(len(self._level.restriction.rows), np.float32)
-        self._coarse_residual = np.empty((len(self._ones), *lanes), np.float32)
-        coarse_weights = np.empty_like(self._ones)
-        multiply(self._level.restriction, self._ones, weights * self._freedom, coarse_weights, False)
-        self._coarser = Cycle(levels[1:], coarse_weights, lanes)
+        self._hierarchy, self._scales = hierarchy, np.empty((2, len(hierarchy.degrees)), np.float32)
+        _spread_weights(hierarchy, np.require(weights, np.float32, ["C", "W"]).ravel(), *self._scales)
+        self._vectors = [np.empty((len(hierarchy.degrees), *lanes), np.float32) for _ in range(3)]
+        self.sources, self._answer = self._vectors[0][: weights.size], self._vectors[2][: weights.size]
 
-    def __call__(self, sources: Floats) -> Floats:
-        """The answer has the same shape, and is overwritten by the next call."""
-        level, answer = self._level, self._answer
-        if level is None:
-            return np.multiply(sources, self._inverse_diagonal, out=answer)
-        relax(level.earlier, self._inverse_diagonal, sources, answer)
-        multiply(level.later, self._freedom, answer, self._residual, False)
-        multiply(level.restriction, self._ones, self._residual, self._coarse_residual, False)
-        multiply(level.interpolation, self._freedom, self._coarser(self._coarse_residual), answer, True)
-        relax(level.backwards, self._inverse_diagonal, sources, answer)
-        return answer
+    def __call__(self) -> Floats:
+        """The answer for what has been written to ``sources``. It is overwritten by the next call."""
+        _cycle(self._hierarchy, *self._scales, *self._vectors)
+        return self._answer
+
+
+@kernel
+def _spread_weights(hierarchy: Hierarchy, finest: Floats, inverse_diagonal: Floats, freedom: Floats) -> None:
+    """A weight holds a dropped node back from following its neighbours, and they feel only that much of it.
+
+    This is what eliminating the node would give; plain restriction takes up to twice as many cycles.
+    """
+    firsts, weights = hierarchy.firsts, np.empty(len(freedom), np.float32)
+    for node in range(len(finest)):
+        weights[node] = finest[node]
+    for level in range(len(firsts) - 1):
+        for node in range(np.uint64(firsts[level]), np.uint64(firsts[level + 1])):
+            degree = hierarchy.degrees[node]
+            inverse_diagonal[node] = np.float32(1) / (weights[node] + degree)
+            freedom[node] = degree * inverse_diagonal[node] if hierarchy.dropped[node] else np.float32(1)
+            weights[node] *= freedom[node]
+        if level < len(firsts) - 2:
+            multiply(hierarchy.restriction, firsts[level + 1], firsts[level + 2], freedom[:0], weights, weights, False)
+
+
+@kernel
+def _cycle(
+    hierarchy: Hierarchy, inverse_diagonal: Floats, freedom: Floats, sources: Floats, residual: Floats, answer: Floats
+) -> None:
+    firsts, last = hierarchy.firsts, len(freedom) - 1
+    for level in range(len(firsts) - 2):
+        fine, coarse, end = firsts[level], firsts[level + 1], firsts[level + 2]
+        relax(hierarchy.earlier, fine, coarse, inverse_diagonal, sources, answer)
+        multiply(hierarchy.later, fine, coarse, freedom, answer, residual, False)
+        multiply(hierarchy.restriction, coarse, end, freedom[:0], residual, sources, False)
+    store(answer, last, inverse_diagonal[last] * load(sources, last))
+    for level in range(len(firsts) - 3, -1, -1):
+        fine, coarse = firsts[level], firsts[level + 1]
+        multiply(hierarchy.interpolation, fine, coarse, freedom, answer, answer, True)
+        relax(hierarchy.backwards, fine, coarse, inverse_diagonal, sources, answer)

@@ -56,7 +56,7 @@ class Propagator:
     def _set_up(self, across: Plane, down: Plane) -> None:
         self._shape = across.shape[0], down.shape[1]
         self._grid = Grid.of(across, down)
-        self._levels = coarsen(self._grid.links())
+        self._hierarchy = coarsen(self._grid.links())
         self._last: _Answer | None = None
 
     def influences(self, weights: ArrayLike, *, tolerance: float = TOLERANCE) -> Planes:
@@ -115,7 +115,7 @@ class Propagator:
 
         def solve_group(group: slice) -> None:
             with np.errstate(all="ignore"):  # an overflow ends the iteration
-                answer = iterate(self._grid, self._levels, weights, right_sides[group], start[group], goal)
+                answer = iterate(self._grid, self._hierarchy, weights, right_sides[group], start[group], goal)
             answers[group] = solve_directly(self._grid, weights, right_sides[group]) if answer is None else answer
 
         in_parallel(solve_group, [slice(first, first + LANES) for first in range(0, len(right_sides), LANES)])

@@ -24,6 +24,7 @@ class Separation(NamedTuple):
     """On the grid of cells."""
 
     line: Floats  # x 4: alpha is this times (red, green, blue, 1), before it is clipped
+    bare_line: Floats  # the same without margins: 0 and 1 only at the means, as the true share of a mixed pixel is
     distance: Plane  # between the sides, in their standard deviations
     inside: Pixels  # the mean colours
     outside: Pixels
@@ -32,16 +33,9 @@ class Separation(NamedTuple):
     def fit(cls, colours: Pixels, inside: NDArray[np.bool_], outside: NDArray[np.bool_], margin: float) -> Self:
         """From pixels that are surely on each side. Colours within ``margin`` deviations of a side are wholly of it."""
         high, low = (_spread(_moments(colours, side)) for side in (inside, outside))
-        fitted = cls(*(np.empty((*high.shape[:2], *each), np.float32) for each in ((4,), (), (3,), (3,))))
+        fitted = cls(*(np.empty((*high.shape[:2], *each), np.float32) for each in ((4,), (4,), (), (3,), (3,))))
         _discriminate(high, low, float(margin), fitted)
         return fitted
-
-    @property
-    def line_without_margins(self) -> Floats:
-        """Alpha is 0 and 1 only at the sides' means, and so is the true share of a mixed pixel."""
-        direction = self.line[..., :3]
-        low, high = ((direction * side).sum(axis=2, keepdims=True) for side in (self.outside, self.inside))
-        return np.dstack([direction, -low]) / np.maximum(high - low, 1)
 
     def alpha(self, colours: Pixels) -> Plane:
         alpha = np.empty(colours.shape[:2], np.float32)
@@ -61,11 +55,11 @@ def on_pixels(cells: Floats, like: Floats) -> Floats:
 
 def _spread(cells: Floats) -> Floats:
     """Blurred with a long tail, so that the nearest cells count most and none is out of reach."""
-    near = np.asarray(cv2.blur(cells, (3, 3)), np.float64)
+    near = np.asarray(cv2.blur(cells, (3, 3)), np.float32)
     if max(cells.shape[:2]) < 3:
         return near
-    far = _spread(np.asarray(cv2.pyrDown(cells), np.float64)) / _FALL
-    return near + np.asarray(cv2.resize(far, (cells.shape[1], cells.shape[0])), np.float64)
+    far = _spread(np.asarray(cv2.pyrDown(cells), np.float32)) / _FALL
+    return near + np.asarray(cv2.resize(far, (cells.shape[1], cells.shape[0])), np.float32)
 
 
 @kernel
@@ -73,15 +67,17 @@ def _moments(colours: Pixels, chosen: NDArray[np.bool_]) -> Floats:
     """For each cell: the count of its chosen colours, their sums, and the sums of their products."""
     height, width = chosen.shape
     rows, columns = -(-height // CELL), -(-width // CELL)
-    sums = np.zeros((rows, columns, 10))
+    sums = np.zeros((rows, columns, 10), np.float32)
+    cells = np.empty(width, np.uint32)
+    for x in range(width):
+        cells[x] = x * columns // width
     for y in range(height):
         line = sums[y * rows // height]
         for x in range(width):
             if chosen[y, x]:
-                r, g, b = np.float64(colours[y, x, 0]), np.float64(colours[y, x, 1]), np.float64(colours[y, x, 2])
-                cell = x * columns // width
-                for place, value in enumerate((1.0, r, g, b, r * r, r * g, r * b, g * g, g * b, b * b)):
-                    line[cell, place] += value
+                r, g, b = colours[y, x, 0], colours[y, x, 1], colours[y, x, 2]
+                for place, value in enumerate((np.float32(1), r, g, b, r * r, r * g, r * b, g * g, g * b, b * b)):
+                    line[cells[x], place] += value
     return sums
 
 
@@ -109,8 +105,10 @@ def _discriminate(highs: Floats, lows: Floats, margin: float, fitted: Separation
             foot = min(margin * unit * np.sqrt(abs(dot(direction, times(b, direction)))), _WIDEST_MARGIN)
             shoulder = min(margin * unit * np.sqrt(abs(dot(direction, times(a, direction)))), _WIDEST_MARGIN)
             for c in range(3):
+                fitted.bare_line[y, x, c] = unit * direction[c]
                 fitted.line[y, x, c] = unit * direction[c] / (1 - foot - shoulder)
                 fitted.inside[y, x, c], fitted.outside[y, x, c] = high[c], low[c]
+            fitted.bare_line[y, x, 3] = -unit * dot(direction, low)
             fitted.line[y, x, 3] = -(unit * dot(direction, low) + foot) / (1 - foot - shoulder)
             fitted.distance[y, x] = np.sqrt(squared_distance)
 

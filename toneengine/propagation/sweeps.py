@@ -1,5 +1,6 @@
-"""The one operation of which a multigrid cycle is made: a pass over the rows of a sparse matrix, in four lanes."""
+"""The one operation of which a multigrid cycle is made: a pass over some rows of a sparse matrix, in four lanes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,8 +10,18 @@ from ..runtime.compiled import kernel
 from ..runtime.lanes import load, spread, store
 from .sparse import Indices, Sparse
 
-_BLOCK = 1024  # neighbouring rows, whose values stay in the cache in whatever order they are visited
+_NEIGHBOURS = 1024  # rows whose values stay in the cache, in whatever order they are visited
 _LENGTHS = 32  # longer rows are rare
+_ONE = np.uint64(1)  # unsigned indices need no check for wrapping around
+
+
+class Block(NamedTuple):
+    """A part of a larger matrix, with its place there."""
+
+    matrix: Sparse
+    top: int = 0
+    left: int = 0
+    order: Indices | None = None  # in which its rows must be visited, if that matters
 
 
 class Sweep(NamedTuple):
@@ -22,44 +33,56 @@ class Sweep(NamedTuple):
     entries: Floats
 
     @classmethod
-    def of(cls, matrix: Sparse, order: Indices | None = None) -> Self:
-        rows = (quick_order(matrix) if order is None else order).astype(np.uint32)
-        starts = np.zeros(len(rows) + 1, np.uint32)
-        np.cumsum(np.diff(matrix.indptr)[rows], out=starts[1:], dtype=np.uint32)
-        sweep = cls(rows, starts, np.empty(len(matrix.data), np.uint32), np.empty(len(matrix.data), np.float32))
-        _copy_rows(matrix.indptr.view(np.uint32), matrix.indices.view(np.uint32), matrix.data, sweep)
+    def of(cls, blocks: Sequence[Block]) -> Self:
+        """A block's rows are visited in the turns that have those rows' numbers."""
+        size, count = max((b.top + b.matrix.rows for b in blocks), default=0), sum(len(b.matrix.data) for b in blocks)
+        rows, starts = np.zeros(size, np.uint32), np.zeros(size + 1, np.uint32)
+        sweep = cls(rows, starts, np.empty(count, np.uint32), np.empty(count, np.float32))
+        for matrix, top, left, order in blocks:
+            _copy_rows(matrix, (quick_order(matrix) if order is None else order).astype(np.uint32), top, left, sweep)
         return sweep
 
 
 def quick_order(matrix: Sparse) -> Indices:
-    """Block by block, the rows sorted by length: the processor then foresees where each row's loop ends."""
-    blocks = np.arange(matrix.rows, dtype=np.int32) // _BLOCK
-    keys = blocks * _LENGTHS + np.minimum(np.diff(matrix.indptr), _LENGTHS - 1)
+    """Among neighbours, the rows sorted by length: the processor then foresees where each row's loop ends."""
+    groups = np.arange(matrix.rows, dtype=np.int32) // _NEIGHBOURS
+    keys = groups * _LENGTHS + np.minimum(np.diff(matrix.indptr), _LENGTHS - 1)
     return np.argsort(keys.astype(np.min_scalar_type(keys.max())), kind="stable")  # a radix sort, for short keys
 
 
 @kernel
-def _copy_rows(starts: Indices, columns: Indices, entries: Floats, sweep: Sweep) -> None:
-    for visit, row in enumerate(sweep.rows):
-        for place, entry in enumerate(range(starts[row], starts[row + 1]), sweep.starts[visit]):
-            sweep.columns[place], sweep.entries[place] = columns[entry], entries[entry]
+def _copy_rows(matrix: Sparse, order: Indices, top: int, left: int, sweep: Sweep) -> None:
+    place = np.uint64(sweep.starts[top])
+    for turn, row in enumerate(order, top):
+        for entry in range(np.uint32(matrix.indptr[row]), np.uint32(matrix.indptr[row + _ONE])):
+            sweep.columns[place], sweep.entries[place] = left + matrix.indices[entry], matrix.data[entry]
+            place += _ONE
+        sweep.rows[turn], sweep.starts[turn + 1] = top + row, place
 
 
 @kernel
-def relax(sweep: Sweep, scales: Floats, sources: Floats, values: Floats) -> None:
+def relax(sweep: Sweep, first: int, stop: int, scales: Floats, sources: Floats, values: Floats) -> None:
     """Row by row, ``values = scales * (sources + matrix @ values)``: Gauss-Seidel, if scales invert the diagonal."""
-    for visit, row in enumerate(sweep.rows):
+    rows, starts, columns, entries = sweep
+    entry = np.uint64(starts[first])
+    for turn in range(np.uint64(first), np.uint64(stop)):
+        row, end = rows[turn], starts[turn + _ONE]
         total = load(sources, row)
-        for entry in range(sweep.starts[visit], sweep.starts[visit + 1]):
-            total += sweep.entries[entry] * load(values, sweep.columns[entry])
+        while entry != end:
+            total += entries[entry] * load(values, columns[entry])
+            entry += _ONE
         store(values, row, scales[row] * total)
 
 
 @kernel
-def multiply(sweep: Sweep, scales: Floats, values: Floats, out: Floats, add: bool) -> None:
-    """Write ``scales * (matrix @ values)`` to ``out``, or add it."""
-    for visit, row in enumerate(sweep.rows):
-        total = spread(0)
-        for entry in range(sweep.starts[visit], sweep.starts[visit + 1]):
-            total += sweep.entries[entry] * load(values, sweep.columns[entry])
-        store(out, row, load(out, row) + scales[row] * total if add else scales[row] * total)
+def multiply(sweep: Sweep, first: int, stop: int, scales: Floats, values: Floats, out: Floats, add: bool) -> None:
+    """Write these rows of ``scales * (matrix @ values)`` to ``out``, or add them. Empty ``scales`` are all 1."""
+    rows, starts, columns, entries = sweep
+    entry = np.uint64(starts[first])
+    for turn in range(np.uint64(first), np.uint64(stop)):
+        row, end, total = rows[turn], starts[turn + _ONE], spread(0)
+        while entry != end:
+            total += entries[entry] * load(values, columns[entry])
+            entry += _ONE
+        total = scales[row] * total if len(scales) else total
+        store(out, row, load(out, row) + total if add else total)

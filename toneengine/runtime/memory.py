@@ -1,8 +1,10 @@
-"""Tuning glibc's allocator, in the engine's own processes: never in a program that imports it."""
+"""Tuning glibc's allocator and Python's collector, for the engine's own processes alone."""
 
 import ctypes
+import gc
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3  # from malloc.h
 _MEGABYTE = 2**20
@@ -17,6 +19,17 @@ def reuse_freed_memory() -> None:
 def return_freed_memory() -> None:
     """For when one kind of work is over, and the next will need arrays of other sizes."""
     _call("malloc_trim", 0)
+
+
+@contextmanager
+def lasting_objects() -> Iterator[None]:
+    """For imports. The collector would go through their objects again and again, at worst in the middle of a stroke."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _call(name: str, *arguments: int) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..image.arrays import Planes
+from ..image.arrays import Floats, Planes
+from ..runtime.compiled import kernel
 from .area import Area
 
 ROUNDS = 3  # of handing on what an area was offered and did not want
-FAINTEST_CLAIM = 1e-6
-_ROWS = 32  # at a time, so that they stay in the cache
+FAINTEST_CLAIM = np.float32(1e-6)
 
 
 class Teams:
@@ -36,19 +36,38 @@ class Teams:
 
 def shared(objects: Planes, influences: Planes) -> Planes:
     """Masks that sum to 1 at most. Each pixel goes to the areas by their influence, as far as each wants it."""
-    totals, masks = objects.sum(axis=0), objects.copy()
-    for top in range(0, len(totals), _ROWS):
-        rows = slice(top, top + _ROWS)
-        if (contested := totals[rows] > 1).any():
-            np.copyto(masks[:, rows], _given(objects[:, rows], influences[:, rows]), where=contested)
+    masks = np.array(objects, np.float32)
+    _share(masks, np.ascontiguousarray(influences, np.float32))
     return masks
 
 
-def _given(wanted: Planes, influences: Planes) -> Planes:
-    # Squared, so that the nearer stroke rules outright where the paper's influences only lean its way.
-    claims, given = np.square(influences) + FAINTEST_CLAIM, np.zeros_like(wanted)
-    for _ in range(ROUNDS):
-        offers = claims * (wanted - given)
-        offers *= np.maximum(1 - given.sum(axis=0), 0) / (offers.sum(axis=0) + FAINTEST_CLAIM**2)
-        given = np.minimum(given + offers, wanted)
-    return given
+@kernel
+def _share(masks: Planes, influences: Planes) -> None:
+    """In place, a row at a time."""
+    count, height, width = masks.shape
+    zero, one = np.float32(0), np.float32(1)
+    for y in range(height):
+        given, offers = np.zeros((count, width), np.float32), np.empty((count, width), np.float32)
+        for _ in range(ROUNDS):
+            taken, offered = np.zeros(width, np.float32), np.zeros(width, np.float32)
+            for k in range(count):
+                for x in range(width):
+                    # Squared, so that the nearer stroke rules outright where the paper's influences only lean its way.
+                    offers[k, x] = (influences[k, y, x] ** 2 + FAINTEST_CLAIM) * (masks[k, y, x] - given[k, x])
+                    taken[x], offered[x] = taken[x] + given[k, x], offered[x] + offers[k, x]
+            for k in range(count):
+                for x in range(width):
+                    share = max(one - taken[x], zero) / (offered[x] + FAINTEST_CLAIM * FAINTEST_CLAIM)
+                    given[k, x] = min(given[k, x] + share * offers[k, x], masks[k, y, x])
+        _keep_where_contested(masks[:, y], given)
+
+
+@kernel
+def _keep_where_contested(wanted: Floats, given: Floats) -> None:
+    totals = np.zeros(given.shape[1], np.float32)
+    for k in range(len(given)):
+        for x in range(len(totals)):
+            totals[x] += wanted[k, x]
+    for k in range(len(given)):
+        for x in range(len(totals)):
+            wanted[k, x] = given[k, x] if totals[x] > 1 else wanted[k, x]

@@ -70,6 +70,7 @@ class MaskSolver:
         """Four at a time, for the price of one or two."""
         if self._photo is self._working:
             return list(planes)
-        groups = (np.stack(planes[first : first + 4], 2, dtype=np.float32) for first in range(0, len(planes), 4))
+        floats = [np.asarray(plane, np.float32) for plane in planes]
+        groups = (np.asarray(cv2.merge(floats[first : first + 4]), np.float32) for first in range(0, len(planes), 4))
         small = (np.atleast_3d(resized(group, self._photo.height, self._photo.width)) for group in groups)
         return [plane for group in small for plane in group.transpose(2, 0, 1)]

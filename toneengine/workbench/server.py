@@ -11,6 +11,7 @@ from typing import IO
 import msgspec
 
 from ..runtime.errors import ToneEngineError
+from ..runtime.memory import lasting_objects
 from .requests import AnyRequest
 from .wire import Incoming, Reply, receive, reply, send
 
@@ -46,7 +47,8 @@ class _Server:
         leave(status)
 
     def run(self) -> None:
-        from .bench import Workbench  # slow to import; meanwhile the photo is arriving
+        with lasting_objects():
+            from .bench import Workbench  # slow to import; meanwhile the photo is arriving
 
         bench, handled = Workbench(), 0
         while message := self._inbox.get():

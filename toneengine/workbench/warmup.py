@@ -31,7 +31,7 @@ _EDITS: dict[Depth, Edit] = {
     "f16": Edit(
         2,
         tonemap=ToneMapping(),
-        regions=(_REGIONS[0].but(shadows=9, curve=((30, 40),)),),
+        regions=(_REGIONS[0].but(shadows=9, curve=((30, 40),)), Region(strokes=(Scribble(((0.9, 0.1),)),))),
         contrast=Brushwork(strokes=(BrushStroke(_LINE, brush="dodge"),)),
     ),
     "f32": Edit(tonemap=ToneMapping(zones=(Zone(0, contrast=10),))),

@@ -33,16 +33,23 @@ def photo(name):
     if name == "large":  # above the working size, so that maps are enlarged and sharpening has its own radius
         return toneengine.Photo(np.tile(linear, (1, 3, 1))[:, :1600])
     small = linear[8:392, 12:588].reshape(64, 6, 96, 6, 3).mean(axis=(1, 3))
+    if name == "raw":
+        return toneengine.Photo(small * 3, scene_referred=True)
+    if name == "panorama":
+        return toneengine.Photo(small, wraps_around=True)
     if name == "hdr":
         return toneengine.Photo(small * np.exp2(np.linspace(-4, 5, 96, dtype=np.float32))[:, None])
     return toneengine.Photo(small / {"ordinary": 1, "dark": 12}[name])
 
 
 def codes(case):
-    """The case's result from 0 to 255, unrounded, on a curve that has room for light above white."""
     name = case.get("photo", "ordinary")
-    pixels = toneengine.render(photo(name), toneengine.Edit.from_json(json.dumps(case["edit"]))).pixels
-    light = np.maximum(pixels[_WINDOW] if name == "large" else pixels, 0)
+    return codes_of(toneengine.render(photo(name), toneengine.Edit.from_json(json.dumps(case["edit"]))), name)
+
+
+def codes_of(result, name):
+    """From 0 to 255, unrounded, on a curve that has room for light above white."""
+    light = np.maximum(result.pixels[_WINDOW] if name == "large" else result.pixels, 0)
     return 255 * ((light + 0.002) / (light + 2)) ** (1 / 2.2)
 
 

@@ -5,11 +5,15 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from tests import scenes
+from tests.versions import golden
 from tests.workbench.driver import Driver
 from toneengine import Edit, render
+from toneengine.workbench.document import Document
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -23,11 +27,23 @@ def holds(whole, part):
     return whole == part
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("edit-v1-*.json")), ids=lambda path: path.stem)
-def test_an_edit_of_version_1_opens_whole_and_renders(path):
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("edit-v*.json")), ids=lambda path: path.stem)
+def test_an_edit_of_each_version_opens_whole_and_renders(path):
     edit, photo = Edit.load(path), scenes.bundled("rocket").fitted(200)
     assert holds(json.loads(edit.to_json()), json.loads(path.read_text()))
     assert scenes.delta_e(render(photo, edit), photo).mean() > 1
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("document-v*.json")), ids=lambda path: path.stem)
+def test_a_documents_findings_give_its_picture_with_no_detector(path, monkeypatch):
+    """Each holds the two texts that an XCF or a KRA keeps, and the name of its golden photo."""
+    stored = json.loads(path.read_text())
+    monkeypatch.delattr("toneengine.perception.scene.Scene.__init__")
+    monkeypatch.delattr("toneengine.tools.tonemap.mapper.find_zones")
+    document = Document.opened(golden.photo(stored["photo"]), stored["edit"], stored["findings"])
+    codes = golden.codes_of(document.renderer.render(document.edit), stored["photo"])
+    assert document.caution == ""
+    assert np.abs(codes - np.asarray(Image.open(path.with_suffix(".png")))).max() < golden.TOLERANCE
 
 
 def test_saved_brushes_and_habits_of_version_1_are_taken_up():

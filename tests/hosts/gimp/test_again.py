@@ -75,11 +75,12 @@ def test_a_finished_picture_is_replaced_unless_it_was_painted_on(gimp, engine):
     assert difference(gimp.seen(image), engine.rendered(photo, EDIT)) < EIGHT_BITS
 
 
-def test_a_file_of_the_first_version_opens_and_gives_the_same_picture(gimp):
-    """The file holds scenes.step_edge(96, 64), with its left side a stop darker. It must never be made anew."""
-    image = gimp.load(str(Path(__file__).with_name("version-1.xcf")))
+@pytest.mark.parametrize(("version", "left"), [(1, 0.3), (2, 0.32)])
+def test_a_file_of_each_version_opens_and_gives_the_same_picture(gimp, version, left):
+    """Each holds scenes.step_edge(96, 64), with its left side a stop darker. Never make them anew."""
+    image = gimp.load(str(Path(__file__).with_name(f"version-{version}.xcf")))
     saved = gimp.seen(image)
-    assert [saved[32, 10, 0], saved[32, 86, 0]] == pytest.approx([0.3, 0.1], rel=0.05)
+    assert [saved[32, 10, 0], saved[32, 86, 0]] == pytest.approx([left, 0.1], rel=0.05)
     gimp.apply(image, "")
     assert list(gimp.tree(image)) == ["Tone Engine", "Photo"]
     assert difference(gimp.seen(image), saved) < EIGHT_BITS

@@ -197,8 +197,9 @@ def test_an_edit_that_cannot_be_read_changes_nothing(krita):
     assert not krita.process.engines()
 
 
-def test_a_file_of_the_first_version_opens_and_gives_the_same_picture(krita):
-    krita.load(Path(__file__).with_name("version-1.kra"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_each_version_opens_and_gives_the_same_picture(krita, version):
+    krita.load(Path(__file__).with_name(f"version-{version}.kra"))
     stored, edit = seen(krita), krita.stored_edit()
     assert [region.name for region in toneengine.Edit.from_json(edit).regions] == ["Shade", "Light"]
     krita.apply(edit)

@@ -76,10 +76,10 @@ def test_strips_worked_in_parts_and_written_over_the_photo_leave_no_seams(monkey
     whole, parts = renderer.plan(edit).result(Tile.whole(renderer.photo)), []
     monkeypatch.setattr(strips, "_STRIP_PIXELS", 10_000)
     monkeypatch.setattr(strips, "_PART_PIXELS", 10_000)
-    monkeypatch.setattr(Tile, "part", lambda *arguments, part=Tile.part: parts.append(1) or part(*arguments))
+    monkeypatch.setattr(Tile, "part", lambda tile, box, part=Tile.part: parts.append(box) or part(tile, box))
     result = renderer.render(edit, in_place=True)
     assert result.pixels is renderer.photo.pixels
-    assert len(parts) > 4
+    assert any(columns.start > 0 for rows, columns in parts if rows.start == 0)
     np.testing.assert_allclose(result.pixels, whole, rtol=2e-3, atol=1e-4)
 
 

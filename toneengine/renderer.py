@@ -13,7 +13,7 @@ import numpy as np
 from .edit import TOOLS, Edit, gain_maps
 from .image.arrays import Pixels, Planes
 from .image.photo import Photo, check_photo
-from .image.strips import in_columns, map_strips
+from .image.strips import Strip, in_columns, map_strips
 from .propagation import Maps
 from .runtime.errors import ToneEngineError
 from .runtime.findings import Finding, FindingCache
@@ -55,15 +55,21 @@ class Renderer:
         if not pipeline.stages:
             pixels[:] = self.photo.pixels
             return
-        margin = pipeline.margin
-        strips = map_strips(self.photo, margin, partial(in_columns, margin=margin, work=pipeline.result))
-        rows, result = next(strips)
-        for following in strips:  # each waits for the next, whose margin it would overwrite
-            pixels[rows] = result
+        must_wait = pixels is self.photo.pixels and pipeline.margin  # until the next strip has read its margin
+
+        def rendered(strip: Strip) -> Pixels:
+            result = np.empty_like(pixels[strip.rows]) if must_wait else pixels[strip.rows]
+            in_columns(strip, pipeline.margin, pipeline.result, result)
+            return result
+
+        waiting: list[tuple[slice, Pixels]] = []
+        for rows, result in map_strips(self.photo, pipeline.margin, rendered):
+            for earlier, values in waiting:
+                pixels[earlier] = values
+            waiting = [(rows, result)] if must_wait else []
             yield rows.stop / self.photo.height
-            rows, result = following
-        pixels[rows] = result
-        yield 1.0
+        for last, values in waiting:
+            pixels[last] = values
 
     def masks(self, edit: Edit) -> Planes:
         """The Edit's masks at full size, within its selection."""

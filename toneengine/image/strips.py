@@ -40,19 +40,16 @@ def tile_of(photo: Photo, rows: slice, columns: slice) -> Tile:
     return Tile(safe, columns.start, rows.start, photo.width, photo.height)
 
 
-def in_columns(strip: Strip, margin: float, work: Callable[[Tile], Pixels]) -> Pixels:
-    """``work``'s result on a strip's core. Wide margins make a tall strip, which is then worked a part at a time."""
+def in_columns(strip: Strip, margin: float, work: Callable[[Tile], Pixels], out: Pixels) -> None:
+    """Write ``work``'s result on a strip's core. Wide margins make a tall strip, which is worked a part at a time."""
     tile, spare = strip.tile, margin_in_pixels(margin, strip.tile.long_edge)
     height, width, _ = tile.photo.pixels.shape
-    count = min(height * width // _PART_PIXELS, width // (8 * spare)) if spare else 1
-    if count < 2 or tile.photo.wraps_around:  # whose sides must see each other
-        return work(tile)[strip.core]
-    result = np.empty_like(tile.photo.pixels[strip.core])
+    is_whole = not spare or tile.photo.wraps_around  # a panorama's sides must see each other
+    count = 1 if is_whole else max(min(height * width // _PART_PIXELS, width // (8 * spare)), 1)
     for left, right in pairwise(np.linspace(0, width, count + 1, dtype=int).tolist()):
         first = max(left - spare, 0)
         part = tile.part((slice(0, height), slice(first, min(right + spare, width))))
-        result[:, left:right] = work(part)[strip.core, left - first : right - first]
-    return result
+        out[:, left:right] = work(part)[strip.core, left - first : right - first]
 
 
 def map_strips(photo: Photo, margin: float, work: Callable[[Strip], Result]) -> Iterator[tuple[slice, Result]]:

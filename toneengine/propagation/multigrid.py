@@ -14,7 +14,9 @@ from ..runtime.compiled import kernel
 from ..runtime.lanes import LANES, load, store
 from .coarsening import coarsened
 from .sparse import Indices, Sparse
-from .sweeps import Block, Sweep, multiply, quick_order, relax
+from .sweeps import NEIGHBOURS, Block, Sweep, multiply, quick_order, relax
+
+_LAG = 3  # groups of NEIGHBOURS: a few rows of the photo
 
 
 class Hierarchy(NamedTuple):
@@ -47,9 +49,13 @@ def coarsen(graph: Sparse) -> Hierarchy:
 
 
 def _smoother(links: Sparse, dropped: NDArray[np.bool_], first: int) -> tuple[Block, Block, Block]:
-    """Gauss-Seidel over the kept nodes and then the dropped ones, and the same in reverse."""
+    """Gauss-Seidel over the kept nodes and then the dropped ones, and the same in reverse.
+
+    The dropped ones follow at a short distance, while their neighbours' values are still in the cache.
+    """
     order = quick_order(links)
-    order = order[np.argsort(dropped[order], kind="stable")]
+    keys = order // NEIGHBOURS + _LAG * dropped[order]
+    order = order[np.argsort(keys.astype(np.min_scalar_type(keys.max())), kind="stable")]
     turns = np.empty(len(order), np.int32)
     turns[order] = np.arange(len(order), dtype=np.int32)
     earlier = np.empty(len(links.data), bool)

@@ -10,7 +10,7 @@ from ..runtime.compiled import kernel
 from ..runtime.lanes import load, spread, store
 from .sparse import Indices, Sparse
 
-_NEIGHBOURS = 1024  # rows whose values stay in the cache, in whatever order they are visited
+NEIGHBOURS = 1024  # rows whose values stay in the cache, in whatever order they are visited
 _LENGTHS = 32  # longer rows are rare
 _ONE = np.uint64(1)  # unsigned indices need no check for wrapping around
 
@@ -45,7 +45,7 @@ class Sweep(NamedTuple):
 
 def quick_order(matrix: Sparse) -> Indices:
     """Among neighbours, the rows sorted by length: the processor then foresees where each row's loop ends."""
-    groups = np.arange(matrix.rows, dtype=np.int32) // _NEIGHBOURS
+    groups = np.arange(matrix.rows, dtype=np.int32) // NEIGHBOURS
     keys = groups * _LENGTHS + np.minimum(np.diff(matrix.indptr), _LENGTHS - 1)
     return np.argsort(keys.astype(np.min_scalar_type(keys.max())), kind="stable")  # a radix sort, for short keys
 

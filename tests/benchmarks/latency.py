@@ -111,7 +111,9 @@ def measure(photo):
         starts = [watch.start() for _ in range(3)]
     yield "Engine start to the first preview", median(first for first, _ in starts)
     yield "Engine start to ready for a stroke", median(rest for _, rest in starts)
+    yield "A first stroke at that very moment, to settled", watch.stroke(line(*SPOTS[0]), watched=False)[0][1]
 
+    watch.begin_anew("regions", [])
     for x, y in SPOTS:
         watch.control("regions.new")
         watch.stroke(line(x, y), watched=False)

@@ -154,9 +154,9 @@ def times(data, every):
     cv2.setNumThreads(1)
     for path in sorted(data.glob("good/*.jpg"))[::every]:
         selector = Selector(read(path).working)
-        timed("prepare", selector.prepare)
+        timed("set-up and first stroke", selector.masks, [Area(strokes=(Scribble(points=((0.5, 0.5),)),))])
         areas = [Area(strokes=(Scribble(points=((0.2, y), (0.4, y))),)) for y in (0.1, 0.5, 0.9)]
-        timed("first stroke, finished", selector.masks, areas[:1])
+        timed("one region, finished", selector.masks, areas[:1])
         selector.masks(areas)
         for end in np.linspace(0.3, 0.7, 4):
             stroke = Scribble(points=((0.7, 0.25), (0.7, end)))

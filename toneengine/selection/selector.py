@@ -59,9 +59,9 @@ class Selector:
         self._detected, self._kept, self._mattes = Recent(4), Recent(0), Recent(0)
 
     def prepare(self, propagation: Propagation = _DEFAULT) -> None:
-        """Do the photo's set-up now, so that the first stroke does not wait for it."""
-        for draft in (False, True):
-            self._strokes.prepare(propagation, draft)
+        """Do now what a stroke's drafts need. The set-up for its fine mask goes on while it is drawn."""
+        self._strokes.solver(propagation, draft=False).start_preparing()
+        self._strokes.prepare(propagation, draft=True)
 
     def constraints(self, area: Area) -> Constraints:
         """The weights of the pixels that the area's strokes paint, and of those that they protect."""

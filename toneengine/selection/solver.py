@@ -1,6 +1,6 @@
 """The solver as masks use it: at the working size, or at a coarser one while a stroke is being drawn."""
 
-from functools import cached_property
+import threading
 
 import cv2
 import numpy as np
@@ -11,6 +11,7 @@ from ..image.photo import Photo
 from ..perception.appearance import log_luminance, picture
 from ..perception.outline import resized
 from ..propagation import Propagator
+from ..runtime.memo import keeps_last, once
 from .area import Propagation
 from .scribbles import Constraints
 
@@ -32,7 +33,7 @@ class MaskSolver:
         self._tolerance = DRAFT_TOLERANCE if draft else TOLERANCE
         self._shrinkage = working.width / self._photo.width
 
-    @cached_property
+    @once
     def _guided(self) -> Propagator:
         """Equation 4 on colour differences. They take one more power, so that texture holds less than an outline."""
         settings = self._propagation
@@ -41,13 +42,18 @@ class MaskSolver:
         epsilon = settings.epsilon * self._shrinkage**2  # or a draft would spread further over flat areas
         return Propagator.guided(guide, settings.smoothness, settings.alpha + 1, epsilon)
 
-    @cached_property
+    @once
     def _plain(self) -> Propagator:
         settings = self._propagation
         return Propagator(log_luminance(self._photo), settings.smoothness, settings.alpha, settings.epsilon)
 
     def prepare(self) -> Propagator:
         return self._guided if self._propagation.colour_aware else self._plain
+
+    @keeps_last
+    def start_preparing(self) -> None:
+        """On a thread of its own. Whatever needs the solver meanwhile waits for it."""
+        threading.Thread(target=self.prepare).start()
 
     def influences(self, weights: Planes) -> Planes:
         """How far each plane of weights rules each pixel."""

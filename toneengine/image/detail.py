@@ -101,10 +101,8 @@ def _pool(pixels: Pixels, mask: Plane, alpha: Plane, cells: _Cells, sums: Floats
     for y in range(max(rows.start * side - top, 0), min(rows.stop * side - top, len(mask))):
         first = (y + top) // side * sums.shape[1]
         for x in range(mask.shape[1]):
-            weight, cell = (
-                (mask[y, x] * mask[y, x] * mask[y, x] + _FAINT) * alpha[y, x],
-                first + ((x + left) >> (side - 1)),
-            )
+            weight = (mask[y, x] * mask[y, x] * mask[y, x] + _FAINT) * alpha[y, x]
+            cell = first + ((x + left) >> (side - 1))
             store(sums, cell, load(sums, cell) + weight * joined(pixels[y, x, 0], pixels[y, x, 1], pixels[y, x, 2], 1))
 
 

@@ -18,7 +18,7 @@ from .tile import Tile
 Result = TypeVar("Result")
 
 _STRIP_PIXELS = 400_000  # a few arrays of this size stay in a core's share of the cache
-_PART_PIXELS = 600_000
+_PART_PIXELS = 600_000  # of a tall strip, for ``in_columns``
 _SHARE_IN_WORK = 0.2  # of the photo, at one time. Wide margins make few strips of that, which then share their work out
 _FILTER_ROUNDING = 4  # pixels, by which a filter may overrun its nominal margin
 

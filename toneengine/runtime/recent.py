@@ -21,6 +21,10 @@ class Recent:
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
 
+    def find(self, key: Hashable) -> Any:
+        """The value, or None. Between ``in`` and ``get`` another thread could push it out."""
+        return self._values.get(key)
+
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Two threads that ask for the same new key may both make its value."""
         value = self._values.get(key, _MISSING)

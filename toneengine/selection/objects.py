@@ -68,8 +68,9 @@ class ObjectFinder:
         """``key`` stands for the two functions. A ``draft`` takes no second look for the last stroke."""
         # The colours of a scribble layer have no order.
         ends = [n for n in range(1, len(strokes)) if not (strokes[n - 1].bitmap and strokes[n].bitmap)] + [len(strokes)]
-        done = next((end for end in ends[: -KEPT - 1 : -1] if (key, strokes[:end]) in self._kept), 0)
-        belief = self._kept.get((key, strokes[:done]), start)
+        kept = ((end, self._kept.find((key, strokes[:end]))) for end in [*ends[: -KEPT - 1 : -1], 0])
+        done, belief = next(((end, belief) for end, belief in kept if belief), None) or (0, start())
+        self._kept.put((key, strokes[:done]), belief)
         for end in (end for end in ends if end > done):
             closely = not draft or end < len(strokes)
             belief, done = self._after(belief, step_of(strokes[done:end]), start, closely), end

@@ -128,7 +128,7 @@ class Stack:
         if self._format.is_float:
             return {Layer("Gain", "multiply"): self._stored(gain)}
         # An integer layer holds nothing above 1, so there are two.
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
             stored = self._stored(np.minimum(gain, 1 / gain))
         darken, brighten = np.empty_like(stored), np.empty_like(stored)
         _deal(gain.reshape(-1), stored.reshape(-1), self._white, darken.reshape(-1), brighten.reshape(-1))

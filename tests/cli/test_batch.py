@@ -206,6 +206,7 @@ def test_a_worker_that_is_ended_without_warning_as_on_windows_leaves_no_file(mon
 STUCK_BATCH = """
 import signal
 signal.signal(signal.SIGHUP, signal.SIG_DFL)  # even if the tests run under nohup
+signal.signal(signal.SIGINT, signal.default_int_handler)  # or in the background
 from pathlib import Path
 from tests.cli.test_batch import write_for_ever
 from toneengine.cli.run import Batch

@@ -10,22 +10,26 @@ from tests.hosts.gimp.remote import Gimp, rgba
 from toneengine import Edit
 
 WHITE = np.ones((10, 10, 4))
+# babl picks its conversions by timing them, so two runs of GIMP can round a pixel of one file differently.
+EXACT = {"BABL_TOLERANCE": "0.0"}
 
 
 def test_a_saved_image_needs_no_plugin_and_can_be_edited_again(gimp, engine, editors, tmp_path):
     path, edit = str(tmp_path / "saved.xcf"), edit_of({**CUP, "name": "Tässe <b>&"}, TABLE)
-    image = gimp.image_of(coffee())
-    photo = gimp.photo(image)
-    gimp.apply(image, edit)
-    gimp.save(image, path)
+    with Gimp(editors.folder, editors.start, env=EXACT) as first:
+        image = first.image_of(coffee())
+        photo = first.photo(image)
+        first.apply(image, edit)
+        first.save(image, path)
+        saved, tree = first.seen(image), first.tree(image)
 
     script = editors.gimp_plugin / "tone-engine.py"
     script.chmod(0o644)  # GIMP does not load it now
     try:
-        with Gimp(editors.folder, editors.start) as bare:
+        with Gimp(editors.folder, editors.start, env=EXACT) as bare:
             assert bare.menus_of("plug-in-toneengine") is None
             reopened = bare.load(path)
-            assert difference(bare.seen(reopened), gimp.seen(image)) < 1e-5
+            assert difference(bare.seen(reopened), saved) < 1e-5
             bare.save(reopened, path)
     finally:
         script.chmod(0o755)
@@ -33,7 +37,7 @@ def test_a_saved_image_needs_no_plugin_and_can_be_edited_again(gimp, engine, edi
     reopened = gimp.load(path)
     assert Edit.from_json(gimp.stored_edit(reopened)) == Edit.from_json(edit)
     gimp.apply(reopened, "")
-    assert gimp.tree(reopened) == gimp.tree(image)
+    assert gimp.tree(reopened) == tree
     assert difference(gimp.seen(reopened), engine.rendered(photo, edit)) < EIGHT_BITS
 
 

@@ -25,7 +25,6 @@ _EDITS: dict[Depth, Edit] = {
         auto=AutoExposure(exposure=3, shadows=30),
         regions=_REGIONS,
         contrast=Brushwork((KeyTone(40, 20),), (BrushStroke(_LINE, within_edges=True),)),
-        expansion=Expansion(),
     ),
     "u16": Edit(auto=AutoExposure(method="paper"), regions=_REGIONS[:1], propagation=Propagation(colour_aware=False)),
     "f16": Edit(
@@ -34,7 +33,7 @@ _EDITS: dict[Depth, Edit] = {
         regions=(_REGIONS[0].but(shadows=9, curve=((30, 40),)), Region(strokes=(Scribble(((0.9, 0.1),)),))),
         contrast=Brushwork(strokes=(BrushStroke(_LINE, brush="dodge"),)),
     ),
-    "f32": Edit(tonemap=ToneMapping(zones=(Zone(0, contrast=10),))),
+    "f32": Edit(tonemap=ToneMapping(zones=(Zone(0, contrast=10),)), expansion=Expansion()),
 }
 
 
@@ -46,8 +45,9 @@ def warm_up() -> None:
         bench = Workbench()
         opening = requests.Open(_WIDTH, _HEIGHT, PixelFormat("RGB", depth), edit.to_json())
         list(bench.handle(opening, quantised(scene, depth).tobytes()))
-        list(bench.handle(requests.Resize(300, 200)))
-        list(bench.view(handled=2))
+        for request in (requests.Resize(300, 200), requests.Control("tab", "regions"), requests.Hover((9, 9))):
+            list(bench.handle(request))
+        list(bench.view(handled=3))
         list(bench.handle(requests.Apply()))
 
 

@@ -12,11 +12,13 @@ from ..image.tile import Tile
 from ..runtime.compiled import kernel
 
 
-class Axis(NamedTuple):
-    """Where the centres of a tile's rows, or of its columns, fall among those of a small map.
+def centres(first: int, count: int, frame: int, small: int) -> Floats:
+    """Where the centres of a tile's rows, or of its columns, fall among those of a small map."""
+    return np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
 
-    A *cell* is the space from one of the map's pixels to the next.
-    """
+
+class Axis(NamedTuple):
+    """The ``centres`` along one axis, by *cell*: the space from one of the map's pixels to the next."""
 
     cells: NDArray[np.uint32]  # for each of the tile's
     fractions: Floats  # how far along its cell each lies
@@ -25,7 +27,7 @@ class Axis(NamedTuple):
     @classmethod
     @lru_cache(16)
     def of(cls, first: int, count: int, frame: int, small: int) -> Self:
-        places = np.clip((np.arange(first, first + count) + 0.5) * (small / frame) - 0.5, 0, small - 1)
+        places = centres(first, count, frame, small)
         cells = places.astype(np.uint32)
         starts = np.searchsorted(cells, np.arange(small + 1, dtype=np.uint32)).astype(np.uint32)
         return cls(cells, (places - cells).astype(np.float32), starts)

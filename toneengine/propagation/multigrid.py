@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..image.arrays import Floats
 from ..runtime.compiled import kernel
-from ..runtime.lanes import LANES, load, store
+from ..runtime.lanes import load, store
 from .coarsening import coarsened
 from .sparse import Indices, Sparse
 from .sweeps import NEIGHBOURS, Block, Sweep, multiply, quick_order, relax
@@ -74,8 +74,8 @@ def _mark_earlier(links: Sparse, turns: Indices, earlier: NDArray[np.bool_]) -> 
 class Cycle:
     """A V-cycle: a symmetric approximation to the inverse of L + diag(weights). For one thread at a time."""
 
-    def __init__(self, hierarchy: Hierarchy, weights: Floats, lanes: tuple[int, ...] = (LANES,)) -> None:
-        """With no ``lanes`` it is for a single problem."""
+    def __init__(self, hierarchy: Hierarchy, weights: Floats, lanes: tuple[int, ...]) -> None:
+        """``lanes`` is the shape of each node's values: empty for a single problem."""
         self._hierarchy, self._scales = hierarchy, np.empty((2, len(hierarchy.degrees)), np.float32)
         _spread_weights(hierarchy, np.require(weights, np.float32, ["C", "W"]).ravel(), *self._scales)
         self._vectors = [np.empty((len(hierarchy.degrees), *lanes), np.float32) for _ in range(3)]

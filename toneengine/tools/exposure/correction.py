@@ -13,6 +13,7 @@ import numpy as np
 from ...image.arrays import Floats, Pixels, Plane, Planes
 from ...image.colour import decode_srgb, encode_srgb
 from ...image.tile import Effect, Tile
+from ...propagation.bilinear import centres
 from ...runtime.compiled import inlined, kernel
 from ...runtime.threads import for_rows
 from .noise import share_to_remove, without_grain
@@ -92,8 +93,8 @@ class Correction(Effect):
         if last is None or last.source is not pixels or not np.array_equal(last.curve, self.overall):
             last = _LEVELLED[tile] = _Levelled(pixels, self.overall, tile.photo.alpha)
         result, smooth = np.empty_like(last.encoded), last.smooth() if self.margin else None
-        down = _positions(tile.top, len(pixels), tile.frame_height, self.guide.shape[1])
-        across = _positions(tile.left, pixels.shape[1], tile.frame_width, self.guide.shape[2])
+        down = centres(tile.top, len(pixels), tile.frame_height, self.guide.shape[1]).astype(np.float32)
+        across = centres(tile.left, pixels.shape[1], tile.frame_width, self.guide.shape[2]).astype(np.float32)
 
         def finish(rows: slice) -> None:
             result[rows] = last.encoded[rows]
@@ -105,11 +106,6 @@ class Correction(Effect):
 
         for_rows(pixels.shape, finish)
         return result
-
-
-def _positions(first: int, count: int, frame: int, small: int) -> Floats:
-    """Where a tile's rows or columns lie in the small copy."""
-    return np.clip((first + np.arange(count) + 0.5) * small / frame - 0.5, 0, small - 1).astype(np.float32)
 
 
 _ZERO, _HALF, _ONE, _TINY = np.float32(0), np.float32(0.5), np.float32(1), np.float32(1e-9)

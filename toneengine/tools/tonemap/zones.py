@@ -75,7 +75,7 @@ class Zones(NamedTuple):
 
 def find_zones(working: Photo) -> Zones:
     luminance = working.space.luminance(np.maximum(working.pixels, 0))
-    visible = np.ones(luminance.shape, bool) if working.alpha is None else working.alpha > 0
+    visible = working.visible
     lit = visible & (luminance > np.finfo(np.float32).tiny)
     if not lit.any():
         luminance, lit = np.ones_like(luminance), np.ones_like(lit)

@@ -70,10 +70,8 @@ class Tints:
         for plane, own in zip(masks.planes, own_colours, strict=True):
             mask = np.asarray(cv2.resize(plane[::2, ::2], self._size, interpolation=cv2.INTER_AREA), np.float32)
             taken = {*map(rgb, own_colours), *(each.colour for each in found)}
-            colours = [
-                rgb(own),
-                *sorted(map(rgb, reversed(COLOURS)), key=taken.__contains__),
-            ]  # new ones take the first
+            others = sorted(map(rgb, reversed(COLOURS)), key=taken.__contains__)  # new regions take the first
+            colours = [rgb(own), *others]
             clashes = np.array([np.vdot(mask, self._clashes(colour)) for colour in colours]) / max(mask.sum(), 1e-6)
             found.append(Appearance(colours[np.maximum(clashes, _MOST_CLASH).argmin()], mask))
         return found
